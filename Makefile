@@ -17,6 +17,8 @@ LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lbz2 -lm
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 CORE_OBJECTS := $(call objects,$(LAYERS:%=%/*.c))
 CORE := $(BUILD)/obj/core.a
+TOOL_MAINS := $(patsubst %,src/tools/%.c,sim_build saint_query saint_update saint_admin)
+TOOL_SUPPORT := $(BUILD)/obj/tool_support.a
 TEST_SUPPORT := $(BUILD)/obj/test_support.a
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 
@@ -30,7 +32,8 @@ $(BUILD)/obj/%.o: %.c
 
 $(CORE): $(CORE_OBJECTS)
 $(TEST_SUPPORT): $(call objects,tests/support/*.c)
-$(CORE) $(TEST_SUPPORT):
+$(TOOL_SUPPORT): $(call objects,$(filter-out $(TOOL_MAINS),$(wildcard src/tools/*.c)))
+$(CORE) $(TOOL_SUPPORT) $(TEST_SUPPORT):
 	@mkdir -p $(@D) && rm -f $@
 	$(AR) rcs $@ $^
 
