@@ -44,9 +44,11 @@ const uint64_t *match_blocks(const Match *match, uint32_t pattern);
 
 typedef struct {
     uint32_t blocks_kept;
-    double rows;        /* estimated matches in the kept blocks whose terms lie in their variables' domains */
-    double rows_alone;  /* estimated matches of the pattern on its own */
-    double distinct[3]; /* estimated different terms at each position, among `rows` */
+    double rows;         /* estimated matches in the kept blocks whose terms lie in their variables' domains */
+    double rows_alone;   /* estimated matches of the pattern on its own */
+    double rows_by[3];   /* the same when only that position's domain is enforced */
+    bool alone_is_exact; /* `rows_alone` is the true number of matching triples, over all graphs together */
+    double distinct[3];  /* estimated different terms at each position, among `rows` */
 } PatternEstimate;
 
 PatternEstimate match_estimate(const Match *match, uint32_t pattern);
@@ -67,3 +69,8 @@ double domain_size(const Domain *domain);
 /* Lists the embeddings as rows of `n_patterns` blocks. Every answer lies in exactly one of them. Returns false if there
  * are more than `limit`, or if the search takes far more steps than that many would need. */
 bool match_embeddings(const Match *match, size_t limit, const BlockId **rows, size_t *n_rows);
+
+/* The ids of the variable at `position` of `pattern` that are in its domain and may occur there in `block`, in the form
+ * of domain_ranges(). */
+const IdRange *match_block_ranges(const Match *match, uint32_t pattern, BlockId block, unsigned position,
+                                  uint32_t *n_ranges);
