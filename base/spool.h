@@ -1,4 +1,4 @@
-/* A growing sequence of fixed-size records: in memory while workspace_try_hold() allows, else in a temporary file.
+/* A growing sequence of fixed-size records: in memory while workspace_may_hold() allows, else in a temporary file.
  * One thread at a time may change a spool. While none does, any number may read it. */
 #pragma once
 
@@ -21,6 +21,9 @@ bool spool_resize(Spool *spool, uint64_t n_records, GError **error);
 
 /* Overwrites records that exist. Several threads may write at once if their ranges do not overlap. */
 bool spool_write(Spool *spool, uint64_t first, const void *records, size_t n_records, GError **error);
+
+/* Moves the records to a temporary file now, to make room for something else. */
+bool spool_spill(Spool *spool, GError **error);
 
 /* All records as one array, lent until the spool grows. NULL if they are on disk or there are none. */
 void *spool_data(const Spool *spool);

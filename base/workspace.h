@@ -12,9 +12,9 @@ typedef struct {
     const Progress *progress; /* may be NULL */
 } Workspace;
 
-/* Charges `size` bytes for data that could live on disk instead. Refuses when less than half of the budget would be
- * left, which keeps room for the work that has no such choice. Give them back with budget_give(). */
-bool workspace_try_hold(const Workspace *workspace, size_t size);
+/* Whether `size` more bytes of data that could live on disk should stay in memory. They may while half of the budget is
+ * left beside them, which keeps room for the work that has no such choice. */
+bool workspace_may_hold(const Workspace *workspace, size_t size);
 
 /* Opens a temporary file that has no name, so that it goes away however the process ends. Returns -1 on failure. */
 int workspace_open_file(const Workspace *workspace, GError **error);

@@ -21,8 +21,9 @@ typedef struct {
 
 /* What the index builder gets. */
 typedef struct {
-    const Spool *triples; /* of BulkTriple: the distinct triples of all graphs, by subject, predicate and object */
-    uint32_t n_terms;     /* every number is below this, so it counts the unused 0 too */
+    const Spool *triples;    /* of BulkTriple: the distinct triples of all graphs, by subject, predicate and object */
+    const Spool *in_default; /* of uint8_t for each triple: whether the default graph has it; NULL if it has all */
+    uint32_t n_terms;        /* every number is below this, so it counts the unused 0 too */
     uint32_t kind_start[N_ID_KINDS + 1]; /* the terms of kind k are those from kind_start[k] to before [k + 1] */
     uint32_t rdf_type;                   /* 0 if the data does not have it */
 } BulkTriples;
