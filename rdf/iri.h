@@ -6,8 +6,13 @@
 /* Whether `iri` starts with a scheme and ':'. */
 bool iri_is_absolute(Text iri);
 
-/* Whether N-Triples can write `byte` in an IRI as it is: all but controls, space and <>"{}|^`\ */
-bool iri_allows_byte(unsigned char byte);
+/* Whether N-Triples can write `byte` in an IRI as it is: all but controls, space and any of <>"{}|^\` */
+static inline bool iri_allows_byte(unsigned char byte)
+{
+    static const bool reserved[256] = {['<'] = true, ['>'] = true, ['"'] = true, ['{'] = true, ['}'] = true,
+                                       ['|'] = true, ['^'] = true, ['`'] = true, ['\\'] = true};
+    return byte > ' ' && !reserved[byte];
+}
 
 /* Whether `iri` may be the value of a TERM_IRI: absolute, UTF-8, and made of allowed bytes. */
 bool iri_is_valid(Text iri);

@@ -34,6 +34,11 @@ static inline bool lexer_accept(Lexer *lexer, char byte)
     return found;
 }
 
+static inline bool is_space(int byte)
+{
+    return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
 /* Passes white space and comments. */
 void lexer_skip_space(Lexer *lexer);
 
@@ -42,6 +47,10 @@ bool lexer_iri(Lexer *lexer, Text *iri);
 
 /* Any of the four string forms, at its first quote. */
 bool lexer_string(Lexer *lexer, Text *value);
+
+/* Pass an IRI or a string whatever it holds. If it is not closed they stop where that shows, and return false. */
+bool lexer_skip_iri(Lexer *lexer);
+bool lexer_skip_string(Lexer *lexer);
 
 /* LANGTAG, at its '@'. Gives the tag in lower case. */
 bool lexer_language(Lexer *lexer, Text *tag);
@@ -74,3 +83,6 @@ bool is_language_tag(Text text);
 bool is_blank_label(Text text);
 bool is_prefix_name(Text text);
 bool is_plain_local_name(Text text);
+
+/* Returns `tag` itself if it has no capital. */
+Text language_in_lower_case(Arena *arena, Text tag);
