@@ -163,7 +163,7 @@ int value_order(const Value *a, const Value *b);
 /* The start of a value's place in that order; `high` counts first. */
 typedef struct {
     uint64_t high, low;
-} OrderKey;
+} ValueKey;
 
 /* A smaller key means an earlier value. Equal keys leave the question to value_order(). */
-OrderKey value_order_key(const Value *value);
+ValueKey value_order_key(const Value *value);

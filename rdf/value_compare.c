@@ -152,26 +152,26 @@ static uint64_t ordered_real(double real)
     return real < 0 ? ~bits : bits | SIGN_BIT;
 }
 
-static OrderKey key_within_rank(const Value *value)
+static ValueKey key_within_rank(const Value *value)
 {
     if (value_is_number(value))
-        return (OrderKey){ordered_real(number_to_real(value, VALUE_DOUBLE)), 0};
+        return (ValueKey){ordered_real(number_to_real(value, VALUE_DOUBLE)), 0};
     if (value_is_moment(value))
-        return (OrderKey){ordered_integer(moment_utc_seconds(value)), (uint64_t)value->moment.attoseconds};
+        return (ValueKey){ordered_integer(moment_utc_seconds(value)), (uint64_t)value->moment.attoseconds};
     if (value->type == VALUE_BOOLEAN)
-        return (OrderKey){value->boolean, 0};
+        return (ValueKey){value->boolean, 0};
     if (value->type == VALUE_DURATION)
-        return (OrderKey){ordered_integer(value->duration.months), ordered_integer(value->duration.microseconds)};
+        return (ValueKey){ordered_integer(value->duration.months), ordered_integer(value->duration.microseconds)};
     uint64_t words[2] = {0};
     if (value->term.value.length && !value_is_error(value))
         memcpy(words, value->term.value.data, MIN(value->term.value.length, sizeof words));
-    return (OrderKey){GUINT64_FROM_BE(words[0]), GUINT64_FROM_BE(words[1])};
+    return (ValueKey){GUINT64_FROM_BE(words[0]), GUINT64_FROM_BE(words[1])};
 }
 
-OrderKey value_order_key(const Value *value)
+ValueKey value_order_key(const Value *value)
 {
     enum { RANK_BITS = 8, OTHER_BITS = 64 - RANK_BITS };
-    OrderKey key = key_within_rank(value);
-    return (OrderKey){(uint64_t)rank_of(value) << OTHER_BITS | key.high >> RANK_BITS,
+    ValueKey key = key_within_rank(value);
+    return (ValueKey){(uint64_t)rank_of(value) << OTHER_BITS | key.high >> RANK_BITS,
                       key.high << OTHER_BITS | key.low >> RANK_BITS};
 }
