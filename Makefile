@@ -1,9 +1,15 @@
-# `make` builds the programs into build/bin/. SANITIZE=address,undefined or SANITIZE=thread builds beside them.
+# `make` builds the programs into build/bin/ and the libraries into build/lib/. The other goals are in mk/:
+#   demo, test, lint, fuzz, install, uninstall, deb, bench, eval
+# WERROR=1 makes warnings errors. SANITIZE=address,undefined or SANITIZE=thread builds into a folder of its own.
 comma := ,
 BUILD ?= build$(if $(SANITIZE),/$(subst $(comma),-,$(SANITIZE)))
+VERSION := $(shell sed -n 's/^.define SAINT_VERSION "\(.*\)"/\1/p' src/saint.h)
+SONAME := libsaint.so.0
 LAYERS := base rdf quadstore simindex sparql planner exec src
 
-CFLAGS ?= $(if $(SANITIZE),-O1,-O2) -g
+OBJCOPY ?= objcopy
+PYTHON ?= /usr/bin/python3
+CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes $(if $(WERROR),-Werror)
 SANITIZER := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer)
 PACKAGES := glib-2.0 sqlite3 libpcre2-8 libzstd zlib liblzma gmp libxxhash
@@ -14,35 +20,63 @@ COMPILE = $(CC) $(PREPROCESS) $(CPPFLAGS) $(WARNINGS) $(SANITIZER) -fPIC -fvisib
 LINK = $(CC) $(SANITIZER) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed
 LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lbz2 -lm
 
+# For goals that install packages first: flags from pkg-config are only right in a make that starts afterwards.
+MAKE_AFRESH = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
+
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
 CORE_OBJECTS := $(call objects,$(LAYERS:%=%/*.c))
 CORE := $(BUILD)/obj/core.a
-TOOL_MAINS := $(patsubst %,src/tools/%.c,sim_build saint_query saint_update saint_admin)
+TOOLS := sim-build saint-query saint-update saint-admin
+TOOL_MAINS := $(patsubst %,src/tools/%.c,$(subst -,_,$(TOOLS)))
 TOOL_SUPPORT := $(BUILD)/obj/tool_support.a
 TEST_SUPPORT := $(BUILD)/obj/test_support.a
-UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
+LIBRARIES := $(BUILD)/lib/libsaint.a $(BUILD)/lib/libsaint.so
 
 .PHONY: all clean
 .SECONDARY:
-all: $(CORE)
+.DELETE_ON_ERROR:
+all: $(CORE) $(TOOL_SUPPORT) $(if $(wildcard src/query*.c),$(PROGRAMS) $(if $(SANITIZE),,$(LIBRARIES)))
 
-$(BUILD)/obj/%.o: %.c
+$(BUILD)/obj/%.o: %.c | $(BUILD)/obj/packages-found
 	@mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 
+$(BUILD)/obj/packages-found:
+	@pkg-config --print-errors --exists $(PACKAGES) $(LAZY_PACKAGES) || \
+	    { echo 'Libraries are missing. On Debian, `make packages` installs them.' >&2; exit 1; }
+	@mkdir -p $(@D) && touch $@
+
 $(CORE): $(CORE_OBJECTS)
-$(TEST_SUPPORT): $(call objects,tests/support/*.c)
 $(TOOL_SUPPORT): $(call objects,$(filter-out $(TOOL_MAINS),$(wildcard src/tools/*.c)))
+$(TEST_SUPPORT): $(call objects,tests/support/*.c)
 $(CORE) $(TOOL_SUPPORT) $(TEST_SUPPORT):
 	@mkdir -p $(@D) && rm -f $@
 	$(AR) rcs $@ $^
 
-$(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(TEST_SUPPORT) $(CORE)
+# The programs hold the core themselves: they start sooner, and run from any folder.
+define tool_rule
+$(BUILD)/bin/$(1): $(BUILD)/obj/src/tools/$(subst -,_,$(1)).o $(TOOL_SUPPORT) $(CORE)
+	@mkdir -p $$(@D)
+	$$(LINK) $$^ $$(LIBS) -o $$@
+endef
+$(foreach tool,$(TOOLS),$(eval $(call tool_rule,$(tool))))
+
+$(BUILD)/lib/libsaint.so: $(CORE_OBJECTS)
 	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -lcmocka -o $@
+	$(LINK) -shared -Wl,-soname,$(SONAME) -Wl,-z,defs -Wl,-Bsymbolic $^ $(LIBS) -o $(@D)/libsaint.so.$(VERSION)
+	ln -sf libsaint.so.$(VERSION) $(@D)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+# One object in which only the saint_ names are global, so that ours cannot collide with the user's.
+$(BUILD)/lib/libsaint.a: $(CORE_OBJECTS)
+	@mkdir -p $(@D) && rm -f $@
+	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/saint.o
+	$(OBJCOPY) --wildcard --keep-global-symbol='saint_*' $(BUILD)/obj/saint.o
+	$(AR) rcs $@ $(BUILD)/obj/saint.o
 
 clean:
 	rm -rf build
 
-include $(wildcard mk/*.mk)
+include $(sort $(wildcard mk/*.mk))
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

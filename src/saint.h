@@ -303,6 +303,11 @@ SAINT_API SaintStatus saint_drop_index(SaintDb *db, SaintIndex index);
 SAINT_API SaintStatus saint_add_path(SaintDb *db, const char *name, const char *const *predicates, size_t n_predicates);
 SAINT_API SaintStatus saint_drop_path(SaintDb *db, const char *name);
 
+/* Calls back with each materialised path. The callback's arguments are lent for the call. */
+typedef void (*SaintPathListed)(void *context, const char *name, const char *const *predicates, size_t n_predicates,
+                                uint64_t n_walks);
+SAINT_API SaintStatus saint_list_paths(SaintDb *db, SaintPathListed callback, void *context);
+
 /* Calls back with each chain of predicates in `query` that a materialised path could answer. */
 typedef void (*SaintPathFound)(void *context, const char *const *predicates, size_t n_predicates);
 SAINT_API void saint_find_paths(const SaintQuery *query, SaintPathFound callback, void *context);
