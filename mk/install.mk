@@ -1,0 +1,43 @@
+# `make install` and `make uninstall` take PREFIX and DESTDIR. `make deb` leaves a Debian package in build/.
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+MANDIR ?= $(PREFIX)/share/man
+DOCDIR ?= $(PREFIX)/share/doc/saint-db
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
+
+PROGRAM_NAMES = $(notdir $(PROGRAMS))
+DOCUMENTS = README.md LICENSE $(wildcard docs/*.* examples/*.c)
+# The dynamic loader finds a library in /usr/local/lib only through its cache.
+REFRESH_LOADER = $(if $(DESTDIR),,if [ "$$(id -u)" = 0 ] && command -v ldconfig >/dev/null; then ldconfig; fi)
+
+.PHONY: install uninstall deb
+install: all
+	install -D -t "$(DESTDIR)$(BINDIR)" $(PROGRAMS)
+	install -D -m 644 -t "$(DESTDIR)$(INCLUDEDIR)" src/saint.h
+	install -D -m 644 -t "$(DESTDIR)$(LIBDIR)" $(BUILD)/lib/libsaint.a $(BUILD)/lib/libsaint.so.$(VERSION)
+	ln -sf libsaint.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libsaint.so"
+	sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@INCLUDEDIR@|$(INCLUDEDIR)|; s|@VERSION@|$(VERSION)|' \
+	    -e 's|@LIBS@|$(strip $(LIBS))|' packaging/saint.pc.in | \
+	    install -D -m 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/saint.pc"
+	install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man1" $(PROGRAM_NAMES:%=packaging/man/%.1)
+	install -D -m 644 -t "$(DESTDIR)$(MANDIR)/man3" packaging/man/libsaint.3
+	for name in $(PROGRAM_NAMES); do \
+	    install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONDIR)/$$name" || exit; done
+	for file in $(DOCUMENTS); do install -D -m 644 $$file "$(DESTDIR)$(DOCDIR)/$$file" || exit; done
+	@$(REFRESH_LOADER)
+
+uninstall:
+	rm -f $(PROGRAM_NAMES:%="$(DESTDIR)$(BINDIR)/%") $(PROGRAM_NAMES:%="$(DESTDIR)$(COMPLETIONDIR)/%")
+	rm -f $(PROGRAM_NAMES:%="$(DESTDIR)$(MANDIR)/man1/%.1") "$(DESTDIR)$(MANDIR)/man3/libsaint.3"
+	rm -f $(patsubst %,"$(DESTDIR)$(LIBDIR)/%",libsaint.a libsaint.so libsaint.so.$(VERSION) $(SONAME) pkgconfig/saint.pc)
+	rm -f "$(DESTDIR)$(INCLUDEDIR)/saint.h" $(DOCUMENTS:%="$(DESTDIR)$(DOCDIR)/%")
+	@for folder in docs examples ''; do rmdir "$(DESTDIR)$(DOCDIR)/$$folder" 2>/dev/null || true; done
+	@$(REFRESH_LOADER)
+
+deb:
+	@mk/install-packages build deb
+	@+$(MAKE_AFRESH) all
+	@+MAKE='$(MAKE)' packaging/make-deb $(BUILD) $(VERSION)
