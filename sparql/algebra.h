@@ -222,7 +222,7 @@ typedef enum {
 typedef struct {
     const Expr *expr;
     bool descending;
-} OrderKey;
+} OrderCondition;
 
 #define NO_LIMIT UINT64_MAX
 
@@ -256,7 +256,7 @@ struct Algebra {
             uint32_t n_aggregates;
         } group;
         struct {
-            const OrderKey *keys;
+            const OrderCondition *keys;
             uint32_t n_keys;
         } order;
         VariableList projection;
