@@ -116,24 +116,23 @@ static void sort_range(const RadixSort *sort, uint32_t *here, uint32_t *there, u
         start += size;
     }
     WITH_WIDTH(scatter, sort, here, there, n_records, digit, places);
-    level += digit.shift == 0;
-    /* Neighbouring small buckets are finished in one go, in which no record leaves its bucket. */
-    unsigned small_level = level - (digit.shift == 0);
+    unsigned next_level = level + (digit.shift == 0);
     size_t n_words = sort->n_words, done = 0;
-    for (size_t bucket = 0, start = 0; bucket < n_buckets && level < sort->order->n_keys; start = places[bucket++]) {
+    if (next_level == sort->order->n_keys) {
+        if (result != there)
+            memcpy(result, there, n_records * n_words * sizeof *there);
+        return;
+    }
+    /* Neighbouring small buckets are finished in one go, in which no record leaves its bucket. */
+    for (size_t bucket = 0, start = 0; bucket < n_buckets; start = places[bucket++]) {
         if (places[bucket] - start <= INSERTION_UP_TO)
             continue;
-        WITH_WIDTH(insert_all, sort, there + done * n_words, result + done * n_words, start - done, sort->order,
-                   small_level);
+        WITH_WIDTH(insert_all, sort, there + done * n_words, result + done * n_words, start - done, sort->order, level);
         sort_range(sort, there + start * n_words, here + start * n_words, result + start * n_words,
-                   places[bucket] - start, level);
+                   places[bucket] - start, next_level);
         done = places[bucket];
     }
-    if (level < sort->order->n_keys)
-        WITH_WIDTH(insert_all, sort, there + done * n_words, result + done * n_words, n_records - done, sort->order,
-                   small_level);
-    else if (result != there)
-        memcpy(result, there, n_records * n_words * sizeof *there);
+    WITH_WIDTH(insert_all, sort, there + done * n_words, result + done * n_words, n_records - done, sort->order, level);
 }
 
 typedef struct {
@@ -292,11 +291,16 @@ bool radix_sort(const RadixSort *sort, const uint32_t *input, uint32_t *output, 
                 GError **error)
 {
     g_assert(*n_records <= UINT32_MAX && sort->n_words <= SORT_MAX_WORDS && sort->order->n_keys > 0);
-    if (*n_records <= INSERTION_UP_TO)
-        WITH_WIDTH(insert_all, sort, input, output, *n_records, sort->order, 0);
-    else if (!sort_shared(sort, input, output, scratch, *n_records, 0, error))
+    if (*n_records == 0)
+        return true;
+    if (*n_records < SLICE_AT_LEAST) {
+        if (input != scratch)
+            memcpy(scratch, input, *n_records * sort->n_words * sizeof *input);
+        sort_range(sort, scratch, output, output, *n_records, 0);
+    } else if (!sort_shared(sort, input, output, scratch, *n_records, 0, error)) {
         return false;
-    if (sort->order->distinct && *n_records)
+    }
+    if (sort->order->distinct)
         *n_records = WITH_WIDTH(drop_repeats, sort, output, *n_records, sort->order);
     return true;
 }

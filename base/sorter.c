@@ -64,7 +64,8 @@ static bool make_runs(const Spool *input, const RadixSort *sort, Budget *budget,
         size_t length = MIN(run_length, n_records - first);
         const uint32_t *records = spool_read(input, first, length, scratch.data, error);
         uint32_t *output = in_place ? in_place + n_kept * sort->n_words : sorted.data;
-        if (!records || !radix_sort(sort, records, output, scratch.data, &length, error) ||
+        if (!records || !budget_check(budget, error) ||
+            !radix_sort(sort, records, output, scratch.data, &length, error) ||
             (!in_place && !spool_write(runs->records, n_kept, output, length, error)))
             return false;
         n_kept += length;
