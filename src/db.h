@@ -54,6 +54,9 @@ bool db_delete(SaintDb *db, Quad *quads, size_t n_quads, Budget *budget, uint64_
 /* Within a change: adds the statements of a file, for LOAD. `graph` may be NULL. Term ids may change. */
 bool db_load_file(SaintDb *db, const char *path, const char *graph, Budget *budget, uint64_t *n_added, GError **error);
 
+/* Within a change: builds everything anew from the stored quads, with the same index options. Term ids change. */
+bool db_rebuild(SaintDb *db, Budget *budget, GError **error);
+
 /* A Sink that writes to the user's callback. It must not move after db_output_init(). */
 typedef struct {
     Sink sink;

@@ -1,0 +1,213 @@
+/* The Loading part of saint.h. */
+#include "src/load.h"
+
+#include "rdf/iri.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+struct SaintLoader {
+    SaintDb *db;
+    GStringChunk *strings; /* holds every string of the loader */
+    GArray *inputs;        /* of Input */
+    Input next;            /* the options for the inputs still to be added */
+    const char *rejects_path;
+    Load load;
+};
+
+SaintLoader *saint_loader_new(SaintDb *db)
+{
+    SaintLoader *loader = g_new(SaintLoader, 1);
+    *loader = (SaintLoader){
+        .db = db, .strings = g_string_chunk_new(PATH_MAX), .inputs = g_array_new(false, false, sizeof(Input))};
+    return loader;
+}
+
+void saint_loader_free(SaintLoader *loader)
+{
+    if (!loader)
+        return;
+    g_string_chunk_free(loader->strings);
+    g_array_unref(loader->inputs);
+    g_free(loader);
+}
+
+static const char *keep(SaintLoader *loader, const char *string)
+{
+    return string ? g_string_chunk_insert(loader->strings, string) : NULL;
+}
+
+static bool set_iri(SaintLoader *loader, const char **field, const char *what, const char *value, GError **error)
+{
+    if (value && !iri_is_valid(text_of(value)))
+        return FAIL(error, ERROR_MISUSE, "the %s must be an absolute IRI such as http://example.org/, not '%s'", what,
+                    value);
+    *field = keep(loader, value);
+    return true;
+}
+
+static bool set_option(SaintLoader *loader, SaintLoadOption option, const char *value, GError **error)
+{
+    switch (option) {
+    case SAINT_LOAD_FORMAT:
+        if (value)
+            return syntax_from_name(value, &loader->next.syntax, error);
+        loader->next.syntax = SYNTAX_DETECT;
+        return true;
+    case SAINT_LOAD_BASE:
+        return set_iri(loader, &loader->next.base, "base", value, error);
+    case SAINT_LOAD_GRAPH:
+        return set_iri(loader, &loader->next.graph, "graph", value, error);
+    case SAINT_LOAD_LENIENT:
+        if (value && !g_str_equal(value, "0") && !g_str_equal(value, "1"))
+            return FAIL(error, ERROR_MISUSE, "lenient must be 0 or 1, not '%s'", value);
+        loader->next.lenient = value && g_str_equal(value, "1");
+        return true;
+    case SAINT_LOAD_REJECTS:
+        loader->rejects_path = keep(loader, value);
+        return true;
+    case SAINT_LOAD_DEPTH:
+        return index_options_set_depth(&loader->load.options, value, error);
+    case SAINT_LOAD_LABELS:
+        return index_options_set_labels(&loader->load.options, value, error);
+    case SAINT_LOAD_MAX_BLOCKS:
+        return index_options_set_max_blocks(&loader->load.options, value, error);
+    }
+    return FAIL(error, ERROR_MISUSE, "there is no load option %d", (int)option);
+}
+
+SaintStatus saint_loader_set(SaintLoader *loader, SaintLoadOption option, const char *value)
+{
+    g_autoptr(GError) error = NULL;
+    return set_option(loader, option, value, &error) ? SAINT_OK : db_fail(loader->db, error);
+}
+
+void saint_loader_add_path(SaintLoader *loader, const char *path)
+{
+    Input input = loader->next;
+    input.name = keep(loader, path ? path : "");
+    g_array_append_val(loader->inputs, input);
+}
+
+void saint_loader_add_bytes(SaintLoader *loader, const char *name, const void *data, size_t length)
+{
+    Input input = loader->next;
+    input.name = keep(loader, name ? name : "data");
+    input.in_memory = true;
+    input.bytes = (Text){data, length};
+    g_array_append_val(loader->inputs, input);
+}
+
+void saint_loader_on_warning(SaintLoader *loader, SaintWarn callback, void *context)
+{
+    loader->load.warn = callback;
+    loader->load.warn_context = context;
+}
+
+static bool same_file(const char *path, const char *other_path)
+{
+    struct stat file, other;
+    if (stat(path, &file) == 0 && stat(other_path, &other) == 0)
+        return S_ISREG(file.st_mode) && file.st_dev == other.st_dev && file.st_ino == other.st_ino;
+    g_autofree char *name = g_canonicalize_filename(path, NULL);
+    g_autofree char *other_name = g_canonicalize_filename(other_path, NULL);
+    return g_str_equal(name, other_name);
+}
+
+/* Opening empties the file, so it must be none that the load needs. */
+static bool rejects_are_safe(const SaintLoader *loader, GError **error)
+{
+    const char *path = loader->rejects_path;
+    if (same_file(path, loader->db->path))
+        return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it is the database", path);
+    for (size_t i = 0; i < loader->inputs->len; i++) {
+        const Input *input = &g_array_index(loader->inputs, Input, i);
+        if (!input->in_memory && same_file(path, g_str_equal(input->name, "-") ? "/dev/stdin" : input->name))
+            return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it is an input", path);
+    }
+    return true;
+}
+
+typedef struct {
+    FILE *file;
+    int failure; /* an errno */
+} RejectsFile;
+
+static bool write_rejects(void *context, const char *data, size_t length)
+{
+    RejectsFile *rejects = context;
+    if (fwrite(data, 1, length, rejects->file) != length)
+        rejects->failure = errno;
+    return !rejects->failure;
+}
+
+static bool rejects_failed(const SaintLoader *loader, int number, GError **error)
+{
+    g_clear_error(error);
+    return FAIL(error, ERROR_IO, "cannot write the rejects to %s: %s", loader->rejects_path, g_strerror(number));
+}
+
+/* A load whose rejects are lost fails, since the user has asked to know what is missing. */
+static bool run_with_rejects(SaintLoader *loader, Budget *budget, GError **error)
+{
+    if (!rejects_are_safe(loader, error))
+        return false;
+    RejectsFile rejects = {.file = fopen(loader->rejects_path, "we")};
+    if (!rejects.file)
+        return rejects_failed(loader, errno, error);
+    g_auto(Sink) sink;
+    sink_init(&sink, write_rejects, &rejects);
+    loader->load.rejects = &sink;
+    bool done = load_run(loader->db, &loader->load, budget, error);
+    loader->load.rejects = NULL;
+    sink_flush(&sink, NULL);
+    if (fclose(rejects.file) != 0)
+        rejects.failure = errno;
+    return rejects.failure ? rejects_failed(loader, rejects.failure, error) : done;
+}
+
+static SaintStatus run(SaintLoader *loader, bool reindex)
+{
+    SaintDb *db = loader->db;
+    Load *load = &loader->load;
+    load->inputs = (const Input *)(void *)loader->inputs->data;
+    load->n_inputs = reindex ? 0 : loader->inputs->len;
+    load->rebuild = reindex;
+    memset(load->counts, 0, sizeof load->counts);
+    Budget budget;
+    db_start_job(db, &budget, false);
+    g_autoptr(GError) error = NULL;
+    if (!db_begin_change(db, &error))
+        return db_fail(db, error);
+    bool done = loader->rejects_path && !reindex ? run_with_rejects(loader, &budget, &error)
+                                                 : load_run(db, load, &budget, &error);
+    if (db_end_change(db, done, &error))
+        return SAINT_OK;
+    load->counts[SAINT_LOADED_ADDED] = 0;
+    return db_fail(db, error);
+}
+
+SaintStatus saint_loader_run(SaintLoader *loader)
+{
+    return run(loader, false);
+}
+
+SaintStatus saint_loader_reindex(SaintLoader *loader)
+{
+    return run(loader, true);
+}
+
+uint64_t saint_loader_count(const SaintLoader *loader, SaintLoadCount count)
+{
+    return (unsigned)count < N_LOAD_COUNTS ? loader->load.counts[count] : 0;
+}
+
+SaintStatus saint_load(SaintDb *db, const char *path)
+{
+    SaintLoader *loader = saint_loader_new(db);
+    saint_loader_add_path(loader, path);
+    SaintStatus status = saint_loader_run(loader);
+    saint_loader_free(loader);
+    return status;
+}
