@@ -2,6 +2,7 @@
 #include "base/big_array.h"
 #include "base/parallel.h"
 #include "base/sorter.h"
+#include "tests/support/seed.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -16,14 +17,6 @@ static Workspace workspace_of(Budget *budget, size_t limit, unsigned n_threads)
 {
     budget_init(budget, limit, 0, NULL);
     return (Workspace){.budget = budget, .n_threads = n_threads, .folder = g_get_tmp_dir()};
-}
-
-static GRand *seeded_random(void)
-{
-    const char *given = g_getenv("SAINT_SEED");
-    guint32 seed = given ? (guint32)g_ascii_strtoull(given, NULL, 10) : 20240611;
-    print_message("seed %u\n", seed);
-    return g_rand_new_with_seed(seed);
 }
 
 static void assert_holds(const Spool *spool, const void *records, size_t n_records)
