@@ -10,7 +10,7 @@ COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 PROGRAM_NAMES = $(notdir $(PROGRAMS))
 DOCUMENTS = README.md LICENSE $(wildcard docs/*.* examples/*.c)
 # The dynamic loader finds a library in /usr/local/lib only through its cache.
-REFRESH_LOADER = $(if $(DESTDIR),,if [ "$$(id -u)" = 0 ] && command -v ldconfig >/dev/null; then ldconfig; fi)
+LDCONFIG ?= $(if $(DESTDIR)$(filter-out 0,$(shell id -u)),true,/sbin/ldconfig)
 
 .PHONY: install uninstall deb
 install: all
@@ -27,7 +27,7 @@ install: all
 	for name in $(PROGRAM_NAMES); do \
 	    install -D -m 644 packaging/completion.bash "$(DESTDIR)$(COMPLETIONDIR)/$$name" || exit; done
 	for file in $(DOCUMENTS); do install -D -m 644 $$file "$(DESTDIR)$(DOCDIR)/$$file" || exit; done
-	@$(REFRESH_LOADER)
+	@$(LDCONFIG)
 
 uninstall:
 	rm -f $(PROGRAM_NAMES:%="$(DESTDIR)$(BINDIR)/%") $(PROGRAM_NAMES:%="$(DESTDIR)$(COMPLETIONDIR)/%")
@@ -35,7 +35,7 @@ uninstall:
 	rm -f $(patsubst %,"$(DESTDIR)$(LIBDIR)/%",libsaint.a libsaint.so libsaint.so.$(VERSION) $(SONAME) pkgconfig/saint.pc)
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/saint.h" $(DOCUMENTS:%="$(DESTDIR)$(DOCDIR)/%")
 	@for folder in docs examples ''; do rmdir "$(DESTDIR)$(DOCDIR)/$$folder" 2>/dev/null || true; done
-	@$(REFRESH_LOADER)
+	@$(LDCONFIG)
 
 deb:
 	@mk/install-packages build deb
