@@ -15,8 +15,9 @@ static GPtrArray *random_keys(GRand *random, size_t n_keys)
     g_autoptr(GHashTable) seen = g_hash_table_new(g_bytes_hash, g_bytes_equal);
     g_autoptr(GString) text = g_string_new("k");
     while (keys->len < n_keys) {
-        if (g_rand_int_range(random, 0, 4) == 0)
-            g_string_truncate(text, (size_t)MAX(1, (int)text->len - g_rand_int_range(random, 0, 24)));
+        size_t n_cut = (size_t)g_rand_int_range(random, 0, 24);
+        if (n_cut < text->len && g_rand_int_range(random, 0, 4) == 0)
+            g_string_truncate(text, text->len - n_cut);
         for (int i = g_rand_int_range(random, 0, 4); i > 0; i--)
             g_string_append_c(text, letters[g_rand_int_range(random, 0, sizeof letters)]);
         GBytes *key = g_bytes_new(text->str, text->len);
