@@ -1,0 +1,94 @@
+#include "sparql/source_text.h"
+
+#include "rdf/utf8.h"
+#include "sparql/terminal.h"
+
+enum { SHOWN_BEFORE = 100, SHOWN_AFTER = 60, REPLACEMENT_CHARACTER = 0xFFFD };
+
+Text source_without_mark(Text text)
+{
+    const Text mark = TEXT("\xEF\xBB\xBF");
+    if (text_has_prefix(text, mark))
+        return (Text){text.data + mark.length, text.length - mark.length};
+    return text.length ? text : TEXT("");
+}
+
+/* The size of the escape at the start of `text` if it is one to decode, else 0. */
+static size_t read_escape(Text text, gunichar *character)
+{
+    size_t size = text_has_prefix(text, TEXT("\\u")) ? 6 : text_has_prefix(text, TEXT("\\U")) ? 10 : 0;
+    if (size == 0 || size > text.length)
+        return 0;
+    *character = 0;
+    for (size_t i = 2; i < size; i++) {
+        if (!g_ascii_isxdigit(text.data[i]))
+            return 0;
+        *character = *character << 4 | (gunichar)g_ascii_xdigit_value(text.data[i]);
+    }
+    bool delimits = *character < ' ' || (*character < 0x80 && strchr("\"'\\<>", (int)*character));
+    return g_unichar_validate(*character) && !delimits ? size : 0;
+}
+
+GString *source_decode_escapes(Text text)
+{
+    GString *decoded = g_string_sized_new(text.length);
+    for (size_t at = 0; at < text.length;) {
+        Text rest = {text.data + at, text.length - at};
+        gunichar character;
+        size_t size = read_escape(rest, &character);
+        if (size) {
+            g_string_append_unichar(decoded, character);
+        } else {
+            size = text_has_prefix(rest, TEXT("\\\\")) ? 2 : 1;
+            g_string_append_len(decoded, rest.data, (gssize)size);
+        }
+        at += size;
+    }
+    return decoded;
+}
+
+void source_append_shortened(GString *out, Text text, size_t n_characters)
+{
+    const char *at = text.data, *end = at + text.length;
+    for (; at < end && n_characters; n_characters--) {
+        uint32_t character;
+        size_t size = utf8_decode(at, end, &character);
+        if (*at == '\t')
+            g_string_append_c(out, ' ');
+        else
+            g_string_append_unichar(out, size && is_safe_to_show(character) ? character : REPLACEMENT_CHARACTER);
+        at += MAX(size, 1);
+    }
+    if (at < end)
+        g_string_append(out, "...");
+}
+
+static bool is_line_end(char byte)
+{
+    return byte == '\n' || byte == '\r';
+}
+
+static bool continues_character(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
+void source_append_excerpt(GString *out, Text text, size_t offset)
+{
+    size_t start = offset, end = offset;
+    while (start > 0 && !is_line_end(text.data[start - 1]) && offset - start < SHOWN_BEFORE)
+        start--;
+    bool clipped = start > 0 && !is_line_end(text.data[start - 1]);
+    while (clipped && start < offset && continues_character(text.data[start]))
+        start++;
+    while (end < text.length && !is_line_end(text.data[end]))
+        end++;
+
+    g_string_append_c(out, '\n');
+    size_t line = out->len;
+    g_string_append(out, clipped ? "..." : "");
+    source_append_shortened(out, (Text){text.data + start, offset - start}, SHOWN_BEFORE);
+    size_t indent = shown_width((Text){out->str + line, out->len - line});
+    source_append_shortened(out, (Text){text.data + offset, end - offset}, SHOWN_AFTER);
+    g_string_append_printf(out, "\n%*s^", (int)indent, "");
+}
