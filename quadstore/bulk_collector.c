@@ -136,15 +136,14 @@ static bool make_room(Collector *collector, GError **error)
            (collector->n_buffered + GROUP_STATEMENTS <= BUFFERED_QUADS || flush_quads(collector, error));
 }
 
-static Text new_blank_rest(Arena *arena, Text label, uint32_t document)
+static Text blank_rest(Arena *arena, Text label, uint32_t document)
 {
-    size_t head = 1 + sizeof document;
-    char *rest = arena_bytes(arena, head + label.length);
-    rest[0] = NEW_BLANK_MARK;
-    document = GUINT32_TO_BE(document);
-    memcpy(rest + 1, &document, sizeof document);
-    memcpy(rest + head, label.data, label.length);
-    return (Text){rest, head + label.length};
+    BlankHead head = {.length = (uint8_t)MIN(label.length, UINT8_MAX)};
+    uint32_t scope = document == BULK_STORED_DOCUMENT ? 0 : GUINT32_TO_BE(document + 1);
+    memcpy(head.scope, &scope, sizeof scope);
+    char *rest = memcpy(arena_bytes(arena, sizeof head + label.length), &head, sizeof head);
+    memcpy(rest + sizeof head, label.data, label.length);
+    return (Text){rest, sizeof head + label.length};
 }
 
 static inline void describe(Arena *arena, const Term *term, uint32_t document, Probe *probe)
@@ -159,8 +158,8 @@ static inline void describe(Arena *arena, const Term *term, uint32_t document, P
     } else if (term_kind_has_suffix(term->kind)) {
         Text key = term_key_write(term, arena_bytes(arena, term_key_size(term)));
         probe->rest = (Text){key.data + 1, key.length - 1};
-    } else if (term->kind == TERM_BLANK && document != BULK_STORED_DOCUMENT) {
-        probe->rest = new_blank_rest(arena, term->value, document);
+    } else if (term->kind == TERM_BLANK) {
+        probe->rest = blank_rest(arena, term->value, document);
     }
 }
 

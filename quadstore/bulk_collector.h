@@ -1,18 +1,22 @@
 /* The first stage of a bulk load, on one thread: statements become quads of small numbers, segment by segment.
  *
  * A segment numbers its terms from 1 as they come, and ends when they fill the collector's share of memory. Its keys
- * are term keys, but for two sorts of term that have none yet:
+ * are term keys, but for two sorts of term, in which numbers have their most significant byte first:
  *
- *     an inline term       its IdKind | its id, most significant byte first
- *     a new blank node     TERM_BLANK | NEW_BLANK_MARK | its document, most significant byte first | its label there
- */
+ *     an inline term    its IdKind | its id
+ *     a blank node      TERM_BLANK | its scope | the length of its label, up to 255 | the label
+ *
+ * The scope is 0 for a stored node, and else one more than the number of its document. With the length in front, stored
+ * labels sort as their numbers do, so neither a rebuild nor loading a dump changes the sequence of the nodes. */
 #pragma once
 
 #include "quadstore/key_list.h"
 #include "rdf/term.h"
 
-/* No UTF-8 text has this byte, so new blank nodes sort after the stored ones. */
-#define NEW_BLANK_MARK '\xff'
+typedef struct {
+    uint8_t scope[sizeof(uint32_t)];
+    uint8_t length;
+} BlankHead;
 
 /* 0 stands for the default graph. */
 typedef struct {

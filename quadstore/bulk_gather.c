@@ -85,13 +85,16 @@ static bool add_inline_term(Gathering *gathering, Text key, GError **error)
     return gathering->buffered_ids->len < SPOOL_CHUNK_BYTES / sizeof id || flush_inline_ids(gathering, error);
 }
 
-/* Labels need not sort as their numbers do, so a new stretch starts wherever a label is below the one before it. */
-static bool add_new_blank(Gathering *gathering, uint32_t rank, GError **error)
+/* Blank nodes are not ranked in the order of their labels, so a new stretch starts wherever a label falls. */
+static bool add_blank(Gathering *gathering, Text key, uint32_t rank, GError **error)
 {
+    static const BlankHead stored = {0};
+    Term term = {.kind = TERM_BLANK, .value = {key.data + 1 + sizeof stored, key.length - 1 - sizeof stored}};
     char label[BLANK_LABEL_SIZE], bytes[1 + BLANK_LABEL_SIZE];
-    Term term = {.kind = TERM_BLANK,
-                 .value = dictionary_blank_label(gathering->first_blank + gathering->n_blanks++, label)};
-    Text key = term_key_write(&term, bytes);
+    if (memcmp(key.data + 1, stored.scope, sizeof stored.scope) != 0)
+        term.value = dictionary_blank_label(gathering->first_blank + gathering->n_blanks++, label);
+    g_autofree char *long_bytes = term_key_size(&term) > sizeof bytes ? g_malloc(term_key_size(&term)) : NULL;
+    key = term_key_write(&term, long_bytes ? long_bytes : bytes);
     KeyList *terms = gathering->bulk->terms;
     return (text_compare(key_list_last(terms), key) < 0 || key_list_end_stretch(terms, error)) &&
            key_list_add(terms, key, rank, error);
@@ -114,8 +117,8 @@ static bool add_term(Gathering *gathering, Text key, GError **error)
     if (kind >= ID_BOOLEAN)
         return add_inline_term(gathering, key, error);
     bulk->n_key_bytes += key.length;
-    if (kind == ID_BLANK && key.length > 1 && key.data[1] == NEW_BLANK_MARK)
-        return add_new_blank(gathering, rank, error);
+    if (kind == ID_BLANK)
+        return add_blank(gathering, key, rank, error);
     if (kind == ID_IRI && text_equal((Text){key.data + 1, key.length - 1}, TEXT(RDF_NAMESPACE "type")))
         gathered->rdf_type = rank;
     return key_list_add(bulk->terms, key, rank, error);
