@@ -2,7 +2,6 @@
  * the profile's, but the random numbers are our own, so the output is not that of the benchmark's generator. */
 #include "datasets/generators.h"
 
-
 #define VOCABULARY "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
 #define UB(name) TEXT(" <" VOCABULARY name "> ")
 
@@ -246,11 +245,13 @@ static void put_faculty(Generator *generator)
         for (uint32_t number = 0; number < count; number++)
             put_teacher(generator, rank, number);
         if (rank == FULL_PROFESSOR)
-            put_link(generator->sink, &department->faculty[below(generator, count)].iri, UB("headOf"), &department->iri);
+            put_link(generator->sink, &department->faculty[below(generator, count)].iri, UB("headOf"),
+                     &department->iri);
     }
 }
 
-static void put_courses_taken(Generator *generator, const Thing *student, Range range, const char *level, uint32_t n_courses)
+static void put_courses_taken(Generator *generator, const Thing *student, Range range, const char *level,
+                              uint32_t n_courses)
 {
     uint32_t count = within(generator, range), courses[MAX_DRAWN];
     draw(generator, count, n_courses, courses);
@@ -296,7 +297,8 @@ static void put_graduate(Generator *generator, uint32_t number)
 {
     Thing student = thing_in(&generator->department.iri, "GraduateStudent", number);
     put_person(generator, &student, UB("memberOf"));
-    put_courses_taken(generator, &student, GRADUATE_COURSES, "GraduateCourse", generator->department.n_graduate_courses);
+    put_courses_taken(generator, &student, GRADUATE_COURSES, "GraduateCourse",
+                      generator->department.n_graduate_courses);
     put_degree(generator, &student, UB("undergraduateDegreeFrom"));
     put_advisor(generator, &student);
     put_authorships(generator, &student);

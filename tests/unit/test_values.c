@@ -2,6 +2,7 @@
 #include "quadstore/inline_id.h"
 #include "rdf/moment.h"
 #include "rdf/number.h"
+#include "tests/support/seed.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -61,9 +62,11 @@ static bool is_valid(const char *text, const char *type)
 static Value random_exact(void)
 {
     g_autoptr(GString) text = g_string_new(between(0, 1) ? "-" : "");
-    int longest = between(0, 1) ? 3 : 42, n_whole = between(1, longest), n_fraction = between(0, 1) * between(1, longest);
+    int longest = between(0, 1) ? 3 : 42, n_whole = between(1, longest),
+        n_fraction = between(0, 1) * between(1, longest);
     for (int i = 0; i < n_whole + n_fraction; i++)
-        g_string_append_printf(text, "%s%d", i == n_whole ? "." : "", between(0, 1) ? between(0, 9) : 9 * between(0, 1));
+        g_string_append_printf(text, "%s%d", i == n_whole ? "." : "",
+                               between(0, 1) ? between(0, 9) : 9 * between(0, 1));
     return parse(text->str, n_fraction ? "decimal" : "integer");
 }
 
@@ -80,10 +83,10 @@ static Value random_moment(void)
 static Value random_value(void)
 {
     static const char *const others[][2] = {
-        {"NaN", "double"},   {"INF", "float"},      {"-INF", "double"}, {"-0", "double"},    {"0", "int"},
-        {"true", "boolean"}, {"0", "boolean"},      {"x", "integer"},   {"", "string"},      {"a", "string"},
-        {"P1M", "duration"}, {"P30D", "duration"},  {"1999", "gYear"},  {"a", "anyURI"},     {"16777217", "integer"},
-        {"0.1", "decimal"},  {"16777216", "float"}, {"0.1", "float"},   {"0.1", "double"},   {"16777217", "double"}};
+        {"NaN", "double"},   {"INF", "float"},      {"-INF", "double"}, {"-0", "double"},  {"0", "int"},
+        {"true", "boolean"}, {"0", "boolean"},      {"x", "integer"},   {"", "string"},    {"a", "string"},
+        {"P1M", "duration"}, {"P30D", "duration"},  {"1999", "gYear"},  {"a", "anyURI"},   {"16777217", "integer"},
+        {"0.1", "decimal"},  {"16777216", "float"}, {"0.1", "float"},   {"0.1", "double"}, {"16777217", "double"}};
     const char *const *other = others[between(0, G_N_ELEMENTS(others) - 1)];
     Value exact = random_exact();
     switch (between(0, 5)) {
@@ -115,13 +118,28 @@ static void only_canonical_spellings_are_inline(void **state G_GNUC_UNUSED)
     assert_true(is_inline("0", "integer") && is_inline("-576460752303423488", "integer"));
     assert_true(is_inline("1.0", "decimal") && is_inline("-0.00000001", "decimal") && is_inline("false", "boolean"));
     assert_true(is_inline("2024-02-29", "date") && is_inline("9999-12-31T23:59:59.999999Z", "dateTime"));
-    static const char *const stored[][2] = {
-        {"01", "integer"}, {"+1", "integer"}, {"-0", "integer"}, {"", "integer"}, {"1", "int"}, {"1", "boolean"},
-        {"576460752303423488", "integer"}, {"1", "decimal"}, {"1.50", "decimal"}, {".5", "decimal"}, {"-0.0", "decimal"},
-        {"0.000000001", "decimal"}, {"1.0E0", "double"}, {"2023-02-29", "date"}, {"2024-01-01Z", "date"},
-        {"0000-01-01", "date"}, {"2024-01-01T24:00:00", "dateTime"}, {"2024-01-01T00:00:00+00:00", "dateTime"},
-        {"2024-01-01T00:00:00.10", "dateTime"}, {"2024-01-01T00:00:00.0000001", "dateTime"},
-        {"2024-01-01T00:00:00.0000000000000000001", "dateTime"}, {"2024-01-01T00:00:00Z", "dateTimeStamp"}};
+    static const char *const stored[][2] = {{"01", "integer"},
+                                            {"+1", "integer"},
+                                            {"-0", "integer"},
+                                            {"", "integer"},
+                                            {"1", "int"},
+                                            {"1", "boolean"},
+                                            {"576460752303423488", "integer"},
+                                            {"1", "decimal"},
+                                            {"1.50", "decimal"},
+                                            {".5", "decimal"},
+                                            {"-0.0", "decimal"},
+                                            {"0.000000001", "decimal"},
+                                            {"1.0E0", "double"},
+                                            {"2023-02-29", "date"},
+                                            {"2024-01-01Z", "date"},
+                                            {"0000-01-01", "date"},
+                                            {"2024-01-01T24:00:00", "dateTime"},
+                                            {"2024-01-01T00:00:00+00:00", "dateTime"},
+                                            {"2024-01-01T00:00:00.10", "dateTime"},
+                                            {"2024-01-01T00:00:00.0000001", "dateTime"},
+                                            {"2024-01-01T00:00:00.0000000000000000001", "dateTime"},
+                                            {"2024-01-01T00:00:00Z", "dateTimeStamp"}};
     for (size_t i = 0; i < G_N_ELEMENTS(stored); i++)
         if (is_inline(stored[i][0], stored[i][1]))
             fail_msg("%s is inline as xsd:%s", stored[i][0], stored[i][1]);
@@ -129,18 +147,37 @@ static void only_canonical_spellings_are_inline(void **state G_GNUC_UNUSED)
 
 static void spellings_must_fit_their_datatypes(void **state G_GNUC_UNUSED)
 {
-    static const char *const cases[][3] = { /* a datatype, a right spelling and a wrong one */
-        {"integer", "+007", "1.0"}, {"integer", "-0", " 1"}, {"decimal", "1.", "."}, {"decimal", "-.5", "1e0"},
-        {"double", ".5e-3", "1e"}, {"double", "+INF", "inf"}, {"float", "NaN", "-NaN"}, {"double", "1.", "0x1"},
-        {"byte", "-128", "128"}, {"unsignedLong", "18446744073709551615", "18446744073709551616"},
-        {"positiveInteger", "1000000000000000000000000000000000000000000", "0"}, {"nonPositiveInteger", "0", "1"},
-        {"long", "-9223372036854775808", "-1000000000000000000000000000000000000000000"}, {"boolean", "1", "TRUE"},
-        {"date", "2000-02-29", "1900-02-29"}, {"date", "-0044-03-15", "044-03-15"}, {"gYear", "12345", "01234"},
-        {"dateTime", "2000-01-01T24:00:00", "2000-01-01T24:00:01"}, {"time", "23:59:59+14:00", "23:59:59+14:01"},
-        {"time", "01:02:03.4", "01:02:03."}, {"dateTimeStamp", "2000-01-01T00:00:00Z", "2000-01-01T00:00:00"},
-        {"gMonthDay", "--02-29", "--02-30"}, {"gDay", "---31-05:00", "---32"}, {"gYearMonth", "2000-12", "2000-13"},
-        {"duration", "-P1Y2M3DT4H5M6.7S", "P1YT"}, {"duration", "PT0S", "P"}, {"dayTimeDuration", "PT1M", "P1M"},
-        {"yearMonthDuration", "P1M", "P1D"}, {"duration", "P1D", "P99999999999999999999D"}};
+    static const char *const cases[][3] = {
+        /* a datatype, a right spelling and a wrong one */
+        {"integer", "+007", "1.0"},
+        {"integer", "-0", " 1"},
+        {"decimal", "1.", "."},
+        {"decimal", "-.5", "1e0"},
+        {"double", ".5e-3", "1e"},
+        {"double", "+INF", "inf"},
+        {"float", "NaN", "-NaN"},
+        {"double", "1.", "0x1"},
+        {"byte", "-128", "128"},
+        {"unsignedLong", "18446744073709551615", "18446744073709551616"},
+        {"positiveInteger", "1000000000000000000000000000000000000000000", "0"},
+        {"nonPositiveInteger", "0", "1"},
+        {"long", "-9223372036854775808", "-1000000000000000000000000000000000000000000"},
+        {"boolean", "1", "TRUE"},
+        {"date", "2000-02-29", "1900-02-29"},
+        {"date", "-0044-03-15", "044-03-15"},
+        {"gYear", "12345", "01234"},
+        {"dateTime", "2000-01-01T24:00:00", "2000-01-01T24:00:01"},
+        {"time", "23:59:59+14:00", "23:59:59+14:01"},
+        {"time", "01:02:03.4", "01:02:03."},
+        {"dateTimeStamp", "2000-01-01T00:00:00Z", "2000-01-01T00:00:00"},
+        {"gMonthDay", "--02-29", "--02-30"},
+        {"gDay", "---31-05:00", "---32"},
+        {"gYearMonth", "2000-12", "2000-13"},
+        {"duration", "-P1Y2M3DT4H5M6.7S", "P1YT"},
+        {"duration", "PT0S", "P"},
+        {"dayTimeDuration", "PT1M", "P1M"},
+        {"yearMonthDuration", "P1M", "P1D"},
+        {"duration", "P1D", "P99999999999999999999D"}};
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
         if (!is_valid(cases[i][1], cases[i][0]) || is_valid(cases[i][2], cases[i][0]))
             fail_msg("xsd:%s must take %s and refuse %s", cases[i][0], cases[i][1], cases[i][2]);
@@ -244,7 +281,8 @@ static void exact_arithmetic_agrees_with_fractions(void **state G_GNUC_UNUSED)
         set_fraction(actual, decimal_round(&a, ROUND_DOWN, arena));
         assert_int_equal(mpq_cmp_z(actual, mpq_numref(expected)), 0);
 
-        Arithmetic operation = (Arithmetic)between(ARITHMETIC_ADD, mpq_sgn(y) ? ARITHMETIC_DIVIDE : ARITHMETIC_MULTIPLY);
+        Arithmetic operation =
+            (Arithmetic)between(ARITHMETIC_ADD, mpq_sgn(y) ? ARITHMETIC_DIVIDE : ARITHMETIC_MULTIPLY);
         operations[operation](expected, x, y);
         set_fraction(actual, number_calculate(&a, operation, &b, arena));
         mpq_sub(actual, actual, expected);
@@ -298,10 +336,7 @@ static void the_calendar_agrees_with_the_c_library(void **state G_GNUC_UNUSED)
 
 int main(void)
 {
-    const char *given = g_getenv("SAINT_SEED");
-    guint32 seed = given ? (guint32)g_ascii_strtoull(given, NULL, 10) : 1;
-    print_message("seed %u (set SAINT_SEED for another)\n", seed);
-    random_source = g_rand_new_with_seed(seed);
+    random_source = seeded_random();
     arena = arena_new();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_canonical_spellings_are_inline),
