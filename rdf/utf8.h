@@ -7,6 +7,9 @@
 
 enum { UTF8_MAX_BYTES = 4 };
 
+/* The byte order mark. */
+#define UTF8_MARK "\xEF\xBB\xBF"
+
 /* Decodes the character at `at`, which is before `end`, and returns its size in bytes. Returns 0 for a cut or overlong
  * sequence, a surrogate or a number past U+10FFFF. */
 size_t utf8_decode(const char *at, const char *end, uint32_t *character);

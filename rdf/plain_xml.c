@@ -1,0 +1,314 @@
+#include "rdf/plain_xml.h"
+
+#include "rdf/library.h"
+#include "rdf/reader.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+
+#define FUNCTIONS(X)                                                                                                   \
+    X(xmlInitParser)                                                                                                   \
+    X(xmlSAXVersion) X(xmlCreatePushParserCtxt) X(xmlCtxtUseOptions) X(xmlParseChunk) X(xmlFreeParserCtxt)             \
+        X(xmlFreeDoc) X(xmlSAX2EntityDecl) X(xmlSAX2GetEntity) X(xmlSAX2GetParameterEntity)
+
+static struct {
+    FUNCTIONS(LIBRARY_FIELD)
+} libxml;
+
+static Library library = {.file = "libxml2.so.2",
+                          .package = "libxml2",
+                          .purpose = "reading RDF/XML",
+                          .names = (const char *const[]){FUNCTIONS(LIBRARY_NAME) NULL},
+                          .functions = &libxml};
+
+/* A reference costs about as much time as this many bytes, even if its entity is empty. */
+enum { REFERENCE_COST = 20 };
+enum { LONGEST_PIECE = 64 << 10 };
+
+/* How libxml2 lays out each attribute and each namespace declaration. */
+typedef struct {
+    const xmlChar *name, *prefix, *namespace, *value, *value_end;
+} Attribute;
+
+typedef struct {
+    const xmlChar *prefix, *iri;
+} Namespace;
+
+struct PlainXml {
+    xmlParserCtxt *parser;
+    XmlConsumer consume;
+    void *context;
+    GString *piece;
+    GPtrArray *languages; /* of reference-counted strings: one for the document, and one for each open element */
+    uint64_t n_read, n_expanded, n_written;
+    bool stopped, at_last_text;
+    GError *error;
+    Place place;
+};
+
+/* The content of an entity has a parser of its own, which inherits the pointer. */
+static PlainXml *xml_of(void *parser)
+{
+    return ((xmlParserCtxt *)parser)->_private;
+}
+
+static void note_place(PlainXml *xml)
+{
+    const xmlParserInput *input = xml->parser->inputNr ? xml->parser->inputTab[0] : NULL;
+    if (input && !xml->stopped)
+        xml->place = (Place){(uint64_t)MAX(input->line, 1), (uint64_t)MAX(input->col, 1)};
+}
+
+/* The parser is left to run through its few remaining bytes, with every entity missing: xmlStopParser() frees input
+ * that its callers may still be reading. */
+static G_GNUC_PRINTF(3, 4) void stop(PlainXml *xml, ErrorCode code, const char *format, ...)
+{
+    if (xml->stopped)
+        return;
+    note_place(xml);
+    xml->stopped = true;
+    va_list arguments;
+    va_start(arguments, format);
+    xml->error = g_error_new_valist(SAINT_ERROR, (int)code, format, arguments);
+    va_end(arguments);
+}
+
+static void check_expansion(PlainXml *xml)
+{
+    if (MAX(xml->n_expanded, xml->n_written) > XML_EXPANSION_ALLOWANCE + XML_EXPANSION_FACTOR * xml->n_read)
+        stop(xml, ERROR_LIMIT, "entity expansion is past the limit of %d MiB plus %d times the size of the input",
+             XML_EXPANSION_ALLOWANCE >> 20, XML_EXPANSION_FACTOR);
+}
+
+static char *language_in_force(const PlainXml *xml)
+{
+    return xml->languages->pdata[xml->languages->len - 1];
+}
+
+static void hand_on(PlainXml *xml)
+{
+    xml->n_written += xml->piece->len;
+    check_expansion(xml);
+    note_place(xml);
+    if (!xml->stopped)
+        xml->stopped = !xml->consume(xml->context, (Text){xml->piece->str, xml->piece->len}, language_in_force(xml));
+    g_string_truncate(xml->piece, 0);
+}
+
+static void write_escaped(GString *piece, const xmlChar *text, const xmlChar *end, bool in_attribute)
+{
+    static const char *const escapes[256] = {['&'] = "&amp;",  ['<'] = "&lt;",   ['>'] = "&gt;", ['\r'] = "&#13;",
+                                             ['"'] = "&quot;", ['\n'] = "&#10;", ['\t'] = "&#9;"};
+    for (const xmlChar *at = text; at < end; at++) {
+        if (!escapes[*at] || (!in_attribute && (*at == '\n' || *at == '\t' || *at == '"')))
+            continue;
+        g_string_append(g_string_append_len(piece, (const char *)text, at - text), escapes[*at]);
+        text = at + 1;
+    }
+    g_string_append_len(piece, (const char *)text, end - text);
+}
+
+static void write_name(GString *piece, const char *lead, const xmlChar *prefix, const xmlChar *name)
+{
+    g_string_append(piece, lead);
+    if (prefix)
+        g_string_append_c(g_string_append(piece, (const char *)prefix), ':');
+    g_string_append(piece, (const char *)name);
+}
+
+static void write_attribute(GString *piece, const Attribute *attribute)
+{
+    write_name(piece, " ", attribute->prefix, attribute->name);
+    g_string_append(piece, "=\"");
+    write_escaped(piece, attribute->value, attribute->value_end, true);
+    g_string_append_c(piece, '"');
+}
+
+static void write_namespace(GString *piece, const Namespace *namespace)
+{
+    const xmlChar *xmlns = BAD_CAST "xmlns", *iri = namespace->iri ? namespace->iri : BAD_CAST "";
+    write_attribute(piece, &(Attribute){.prefix = namespace->prefix ? xmlns : NULL,
+                                        .name = namespace->prefix ? namespace->prefix : xmlns,
+                                        .value = iri,
+                                        .value_end = iri + strlen((const char *)iri)});
+}
+
+static char *find_language(const PlainXml *xml, const Attribute *attributes, int n_attributes)
+{
+    for (const Attribute *at = attributes; n_attributes--; at++)
+        if (g_strcmp0((const char *)at->prefix, "xml") == 0 && g_str_equal(at->name, "lang"))
+            return g_ref_string_new_len((const char *)at->value, at->value_end - at->value);
+    return g_ref_string_acquire(language_in_force(xml));
+}
+
+static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, G_GNUC_UNUSED const xmlChar *iri,
+                     int n_namespaces, const xmlChar **namespaces, int n_attributes, G_GNUC_UNUSED int n_defaulted,
+                     const xmlChar **attributes)
+{
+    PlainXml *xml = xml_of(parser);
+    if (xml->languages->len > READER_MAX_NESTING)
+        stop(xml, ERROR_LIMIT, "elements are nested deeper than the limit of %d levels", READER_MAX_NESTING);
+    if (xml->stopped)
+        return;
+    write_name(xml->piece, "<", prefix, name);
+    for (int i = 0; i < n_namespaces; i++)
+        write_namespace(xml->piece, (const Namespace *)namespaces + i);
+    for (int i = 0; i < n_attributes; i++)
+        write_attribute(xml->piece, (const Attribute *)attributes + i);
+    g_string_append_c(xml->piece, '>');
+    g_ptr_array_add(xml->languages, find_language(xml, (const Attribute *)attributes, n_attributes));
+    hand_on(xml);
+}
+
+static void on_end(void *parser, const xmlChar *name, const xmlChar *prefix, G_GNUC_UNUSED const xmlChar *iri)
+{
+    PlainXml *xml = xml_of(parser);
+    if (xml->stopped)
+        return;
+    write_name(xml->piece, "</", prefix, name);
+    g_string_append_c(xml->piece, '>');
+    hand_on(xml);
+    g_ptr_array_remove_index(xml->languages, xml->languages->len - 1);
+}
+
+static void on_text(void *parser, const xmlChar *text, int length)
+{
+    PlainXml *xml = xml_of(parser);
+    for (const xmlChar *end = text + length; text < end && !xml->stopped;) {
+        const xmlChar *part_end = text + MIN(end - text, LONGEST_PIECE);
+        write_escaped(xml->piece, text, part_end, false);
+        text = part_end;
+        if (xml->piece->len >= LONGEST_PIECE)
+            hand_on(xml);
+    }
+}
+
+/* A comment inside an XML literal is a part of it. */
+static void on_comment(void *parser, const xmlChar *text)
+{
+    PlainXml *xml = xml_of(parser);
+    if (xml->languages->len == 1 || xml->stopped)
+        return;
+    write_name(xml->piece, "<!--", NULL, text);
+    g_string_append(xml->piece, "-->");
+    hand_on(xml);
+}
+
+static void on_entity_declaration(void *parser, const xmlChar *name, int type, const xmlChar *public_id,
+                                  const xmlChar *system_id, xmlChar *content)
+{
+    if (type == XML_INTERNAL_GENERAL_ENTITY || type == XML_INTERNAL_PARAMETER_ENTITY)
+        libxml.xmlSAX2EntityDecl(parser, name, type, public_id, system_id, content);
+    else
+        stop(
+            xml_of(parser), ERROR_UNSUPPORTED,
+            "the entity '%s' is external, and other files and the network are never read; put its text in the document",
+            (const char *)name);
+}
+
+/* With no tree to keep an expansion in, libxml2 asks again for every reference, nested ones too. */
+static xmlEntity *charge_entity(PlainXml *xml, xmlEntity *entity)
+{
+    xml->n_expanded += REFERENCE_COST + (entity ? (uint64_t)entity->length : 0);
+    check_expansion(xml);
+    return xml->stopped ? NULL : entity;
+}
+
+static xmlEntity *on_entity(void *parser, const xmlChar *name)
+{
+    return charge_entity(xml_of(parser), libxml.xmlSAX2GetEntity(parser, name));
+}
+
+static xmlEntity *on_parameter_entity(void *parser, const xmlChar *name)
+{
+    return charge_entity(xml_of(parser), libxml.xmlSAX2GetParameterEntity(parser, name));
+}
+
+/* libxml2 takes an IRI with a non-ASCII letter for a bad namespace name. */
+static void on_error(void *parser, xmlError *problem)
+{
+    PlainXml *xml = xml_of(parser);
+    if (problem->level < XML_ERR_ERROR || problem->code == XML_WAR_NS_URI)
+        return;
+    g_autofree char *message = g_utf8_make_valid(problem->message ? problem->message : "", -1);
+    g_strchomp(g_strdelimit(message, "\n", ' '));
+    if (xml->at_last_text && xml->languages->len > 1)
+        stop(xml, ERROR_SYNTAX, "the input ends inside an XML element; was the file cut short?");
+    else
+        stop(xml, ERROR_SYNTAX, "the XML is not well-formed: %s", message);
+}
+
+static xmlSAXHandler make_handlers(void)
+{
+    xmlSAXHandler defaults = {0};
+    libxml.xmlSAXVersion(&defaults, 2);
+    return (xmlSAXHandler){.initialized = XML_SAX2_MAGIC,
+                           .startDocument = defaults.startDocument, /* These two make the home of the entities. */
+                           .internalSubset = defaults.internalSubset,
+                           .entityDecl = on_entity_declaration,
+                           .getEntity = on_entity,
+                           .getParameterEntity = on_parameter_entity,
+                           .startElementNs = on_start,
+                           .endElementNs = on_end,
+                           .characters = on_text,
+                           .ignorableWhitespace = on_text,
+                           .cdataBlock = on_text,
+                           .comment = on_comment,
+                           .serror = on_error};
+}
+
+PlainXml *plain_xml_new(XmlConsumer consume, void *context, GError **error)
+{
+    if (!library_open(&library, error))
+        return NULL;
+    libxml.xmlInitParser();
+    xmlSAXHandler handlers = make_handlers();
+    xmlParserCtxt *parser = libxml.xmlCreatePushParserCtxt(&handlers, NULL, NULL, 0, NULL);
+    if (!parser) {
+        error_set(error, ERROR_MEMORY, "reading XML needs more memory than the system has");
+        return NULL;
+    }
+    /* XML_PARSE_HUGE trades libxml2's limits, which refuse long literals, for ours. */
+    libxml.xmlCtxtUseOptions(parser, XML_PARSE_NOENT | XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_IGNORE_ENC);
+    PlainXml *xml = g_new(PlainXml, 1);
+    *xml = (PlainXml){parser,
+                      consume,
+                      context,
+                      g_string_new(NULL),
+                      g_ptr_array_new_with_free_func((GDestroyNotify)g_ref_string_release),
+                      .place = PLACE_START};
+    g_ptr_array_add(xml->languages, g_ref_string_new(""));
+    parser->_private = xml;
+    return xml;
+}
+
+void plain_xml_free(PlainXml *xml)
+{
+    if (!xml)
+        return;
+    libxml.xmlFreeDoc(xml->parser->myDoc);
+    libxml.xmlFreeParserCtxt(xml->parser);
+    g_string_free(xml->piece, TRUE);
+    g_ptr_array_unref(xml->languages);
+    g_free(xml);
+}
+
+bool plain_xml_feed(PlainXml *xml, Text text, bool is_last, GError **error)
+{
+    xml->n_read += text.length;
+    int status = libxml.xmlParseChunk(xml->parser, text.data, (int)text.length, false);
+    xml->at_last_text = is_last;
+    if (is_last && !status && !xml->stopped)
+        status = libxml.xmlParseChunk(xml->parser, NULL, 0, true);
+    if (status)
+        stop(xml, ERROR_SYNTAX, "the XML is not well-formed");
+    if (!xml->error)
+        return true;
+    g_propagate_error(error, g_steal_pointer(&xml->error));
+    return false;
+}
+
+Place plain_xml_place(const PlainXml *xml)
+{
+    return xml->place;
+}
