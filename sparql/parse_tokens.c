@@ -52,9 +52,13 @@ static int scan_operator(Lexer *lexer, char second, int pair)
 
 static int scan_iri_or_less(Lexer *lexer, Token *token)
 {
-    if (lexer_peek(lexer, 1) != ' ' && lexer_iri(lexer, &token->text))
+    /* No IRI holds a '<'. Stopping there keeps a long line of comparisons from being read again and again. */
+    const char *next = memchr(lexer->at + 1, '<', (size_t)(lexer->end - lexer->at - 1));
+    Lexer ahead = {.at = lexer->at, .end = next ? next : lexer->end, .arena = lexer->arena};
+    if (lexer_peek(lexer, 1) != ' ' && lexer_iri(&ahead, &token->text)) {
+        lexer->at = ahead.at;
         return TOKEN_IRI;
-    lexer->at = token->at;
+    }
     return scan_operator(lexer, '=', TOKEN_LESS_EQUAL);
 }
 
