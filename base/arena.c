@@ -83,6 +83,17 @@ Text arena_text(Arena *arena, Text text)
     return (Text){copy, text.length};
 }
 
+Text arena_join(Arena *arena, Text first, Text second)
+{
+    char *both = arena_bytes(arena, first.length + second.length + 1);
+    if (first.length)
+        memcpy(both, first.data, first.length);
+    if (second.length)
+        memcpy(both + first.length, second.data, second.length);
+    both[first.length + second.length] = '\0';
+    return (Text){both, first.length + second.length};
+}
+
 void arena_reset(Arena *arena)
 {
     Chunk *kept = arena->newest;

@@ -24,6 +24,9 @@ char *arena_bytes(Arena *arena, size_t size) __attribute__((returns_nonnull));
 /* The copy is followed by a NUL. */
 Text arena_text(Arena *arena, Text text);
 
+/* Both texts, one after the other, followed by a NUL. */
+Text arena_join(Arena *arena, Text first, Text second);
+
 /* Ends the life of everything allocated, and keeps one chunk for reuse. */
 void arena_reset(Arena *arena);
 

@@ -1,7 +1,10 @@
 /* Compressed streams. Each codec decodes one member or frame; what may follow one is the same for all. */
 #include "rdf/stream.h"
 
+#include "base/big_array.h"
+
 #define ZLIB_CONST
+#define ZSTD_STATIC_LINKING_ONLY /* for the allocator, which the shared library exports too */
 #include <bzlib.h>
 #include <lzma.h>
 #include <zlib.h>
@@ -9,10 +12,47 @@
 
 enum { INPUT_SIZE = 128 << 10, LARGEST_STEP = 1 << 20, ZSTD_LARGEST_WINDOW_LOG = 31, GZIP_ONLY = 16 };
 
+/* With xz and zstd the input chooses the size of the window, so those allocate here. */
+typedef struct {
+    Workspace workspace;
+    GArray *blocks; /* of BigArray */
+    GError *error;
+} Memory;
+
+static void *allocate(void *context, size_t size)
+{
+    Memory *memory = context;
+    BigArray block;
+    if (memory->error || !big_array_init(&block, size, &memory->workspace, &memory->error))
+        return NULL;
+    g_array_append_val(memory->blocks, block);
+    return block.data;
+}
+
+static void release(void *context, void *data)
+{
+    GArray *blocks = ((Memory *)context)->blocks;
+    for (guint i = blocks->len; i-- > 0;) {
+        if (g_array_index(blocks, BigArray, i).data == data) {
+            big_array_clear(&g_array_index(blocks, BigArray, i));
+            g_array_remove_index(blocks, i);
+        }
+    }
+}
+
+static void trim(const Memory *memory)
+{
+    for (guint i = 0; i < memory->blocks->len; i++)
+        big_array_trim(&g_array_index(memory->blocks, BigArray, i));
+}
+
 typedef union {
     z_stream gzip;
     bz_stream bzip2;
-    lzma_stream xz;
+    struct {
+        lzma_stream xz;
+        lzma_allocator xz_allocator;
+    };
     ZSTD_DStream *zstd;
 } Decoder;
 
@@ -27,10 +67,9 @@ typedef enum { STEP_MORE, STEP_MEMBER_END, STEP_DAMAGED } Step;
 typedef struct {
     const char *name;
     bool (*recognises)(Text head);
-    bool (*open)(Decoder *decoder); /* from zeroes */
+    bool (*open)(Decoder *decoder, Memory *memory); /* from zeroes */
     Step (*step)(Decoder *decoder, Flow *flow);
     void (*close)(Decoder *decoder);
-    size_t (*memory)(const Decoder *decoder); /* NULL if the input cannot make it large */
 } Codec;
 
 static bool is_gzip(Text head)
@@ -38,7 +77,7 @@ static bool is_gzip(Text head)
     return text_has_prefix(head, TEXT("\x1F\x8B"));
 }
 
-static bool open_gzip(Decoder *decoder)
+static bool open_gzip(Decoder *decoder, G_GNUC_UNUSED Memory *memory)
 {
     return inflateInit2(&decoder->gzip, MAX_WBITS + GZIP_ONLY) == Z_OK;
 }
@@ -73,7 +112,7 @@ static bool is_bzip2(Text head)
     return text_has_prefix(rest, TEXT("1AY&SY")) || text_has_prefix(rest, TEXT("\x17rE8P\x90"));
 }
 
-static bool open_bzip2(Decoder *decoder)
+static bool open_bzip2(Decoder *decoder, G_GNUC_UNUSED Memory *memory)
 {
     return BZ2_bzDecompressInit(&decoder->bzip2, 0, 0) == BZ_OK;
 }
@@ -101,8 +140,16 @@ static bool is_xz(Text head)
     return text_has_prefix(head, TEXT("\3757zXZ\0"));
 }
 
-static bool open_xz(Decoder *decoder)
+static void *allocate_for_xz(void *context, size_t count, size_t size)
 {
+    return allocate(context, count * size);
+}
+
+static bool open_xz(Decoder *decoder, Memory *memory)
+{
+    decoder->xz_allocator = (lzma_allocator){allocate_for_xz, release, memory};
+    decoder->xz.allocator = &decoder->xz_allocator;
+
     return lzma_stream_decoder(&decoder->xz, UINT64_MAX, 0) == LZMA_OK;
 }
 
@@ -126,11 +173,6 @@ static void close_xz(Decoder *decoder)
     lzma_end(&decoder->xz);
 }
 
-static size_t xz_memory(const Decoder *decoder)
-{
-    return lzma_memusage(&decoder->xz);
-}
-
 static bool is_zstd(Text head)
 {
     uint32_t magic = 0;
@@ -139,9 +181,9 @@ static bool is_zstd(Text head)
     return magic == ZSTD_MAGICNUMBER || (magic & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
 }
 
-static bool open_zstd(Decoder *decoder)
+static bool open_zstd(Decoder *decoder, Memory *memory)
 {
-    decoder->zstd = ZSTD_createDStream();
+    decoder->zstd = ZSTD_createDStream_advanced((ZSTD_customMem){allocate, release, memory});
     if (decoder->zstd)
         ZSTD_DCtx_setParameter(decoder->zstd, ZSTD_d_windowLogMax, ZSTD_LARGEST_WINDOW_LOG);
     return decoder->zstd;
@@ -162,18 +204,13 @@ static void close_zstd(Decoder *decoder)
     ZSTD_freeDStream(decoder->zstd);
 }
 
-static size_t zstd_memory(const Decoder *decoder)
-{
-    return ZSTD_sizeof_DStream(decoder->zstd);
-}
-
 static const Codec *find_codec(Text head)
 {
     static const Codec codecs[] = {
-        {"gzip", is_gzip, open_gzip, step_gzip, close_gzip, NULL},
-        {"bzip2", is_bzip2, open_bzip2, step_bzip2, close_bzip2, NULL},
-        {"xz", is_xz, open_xz, step_xz, close_xz, xz_memory},
-        {"zstd", is_zstd, open_zstd, step_zstd, close_zstd, zstd_memory},
+        {"gzip", is_gzip, open_gzip, step_gzip, close_gzip},
+        {"bzip2", is_bzip2, open_bzip2, step_bzip2, close_bzip2},
+        {"xz", is_xz, open_xz, step_xz, close_xz},
+        {"zstd", is_zstd, open_zstd, step_zstd, close_zstd},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(codecs); i++)
         if (codecs[i].recognises(head))
@@ -192,8 +229,7 @@ typedef struct {
     const Codec *codec;
     Decoder decoder;
     bool in_member; /* the decoder is open */
-    Budget *budget;
-    size_t charged;
+    Memory memory;
     char *input;
     size_t input_start, input_end;
     uint64_t input_offset; /* of `input` in the source */
@@ -216,15 +252,11 @@ static bool refill(Inflater *inflater, GError **error)
     return stream_read(inflater->source, inflater->input, INPUT_SIZE, &inflater->input_end, error);
 }
 
-/* A window is reserved when a header asks for it, but becomes real memory only as it fills. */
-static bool charge_window(Inflater *inflater, size_t produced, GError **error)
+static bool fail_for_memory(const Inflater *inflater, GError **error)
 {
-    size_t reserved = inflater->codec->memory ? inflater->codec->memory(&inflater->decoder) : 0;
-    size_t more = reserved > inflater->charged ? MIN(reserved - inflater->charged, produced) : 0;
-    if (!budget_take(inflater->budget, more, "decompressing", error))
-        return false;
-    inflater->charged += more;
-    return true;
+    const GError *cause = inflater->memory.error;
+    return FAIL(error, cause ? (ErrorCode)cause->code : ERROR_MEMORY, "there is no room to decompress: %s",
+                cause ? cause->message : "out of memory");
 }
 
 static bool decode_some(Inflater *inflater, char *into, size_t size, size_t *got, GError **error)
@@ -235,6 +267,8 @@ static bool decode_some(Inflater *inflater, char *into, size_t size, size_t *got
     inflater->input_start = inflater->input_end - flow.in_size;
     *got = size - flow.out_size;
     uint64_t offset = inflater->input_offset + inflater->input_start;
+    if (inflater->memory.error)
+        return fail_for_memory(inflater, error);
     if (step == STEP_DAMAGED)
         return FAIL(error, ERROR_SYNTAX, "the %s data is damaged near byte %" G_GUINT64_FORMAT, inflater->codec->name,
                     offset);
@@ -243,8 +277,7 @@ static bool decode_some(Inflater *inflater, char *into, size_t size, size_t *got
                     "the %s data is cut short: it ends unexpectedly at byte %" G_GUINT64_FORMAT
                     "; was the file truncated by a copy or a download?",
                     inflater->codec->name, offset);
-    if (!charge_window(inflater, *got, error))
-        return false;
+    trim(&inflater->memory);
     if (step == STEP_MEMBER_END)
         end_member(inflater);
     return true;
@@ -263,10 +296,10 @@ static bool read_inflated(Stream *stream, char *into, size_t size, size_t *got, 
             break;
         } else if (!inflater->input[inflater->input_start]) {
             inflater->input_start++; /* Tapes and xz pad members with zeroes. */
-        } else if (inflater->codec->open(&inflater->decoder)) {
+        } else if (inflater->codec->open(&inflater->decoder, &inflater->memory)) {
             inflater->in_member = true;
         } else {
-            return FAIL(error, ERROR_MEMORY, "decompressing needs more memory than the system has");
+            return fail_for_memory(inflater, error);
         }
     }
     return true;
@@ -276,7 +309,8 @@ static void clear_inflater(Stream *stream)
 {
     Inflater *inflater = (Inflater *)stream;
     end_member(inflater);
-    budget_give(inflater->budget, inflater->charged);
+    g_array_unref(inflater->memory.blocks);
+    g_clear_error(&inflater->memory.error);
     g_free(inflater->input);
     stream_free(inflater->source);
 }
@@ -288,7 +322,7 @@ Stream *stream_inflate(Stream *source, Text head, Budget *budget)
     inflater->base.vtable = &vtable;
     inflater->source = source;
     inflater->codec = find_codec(head);
-    inflater->budget = budget;
+    inflater->memory = (Memory){{.budget = budget, .n_threads = 1}, g_array_new(FALSE, FALSE, sizeof(BigArray)), NULL};
     inflater->input = g_malloc(INPUT_SIZE);
     return &inflater->base;
 }

@@ -2,14 +2,16 @@
 
 #include "rdf/library.h"
 #include "rdf/reader.h"
+#include "rdf/xml_scope.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 
 #define FUNCTIONS(X)                                                                                                   \
     X(xmlInitParser)                                                                                                   \
-    X(xmlSAXVersion) X(xmlCreatePushParserCtxt) X(xmlCtxtUseOptions) X(xmlParseChunk) X(xmlFreeParserCtxt)             \
-        X(xmlFreeDoc) X(xmlSAX2EntityDecl) X(xmlSAX2GetEntity) X(xmlSAX2GetParameterEntity)
+    X(xmlSAXVersion)                                                                                                   \
+    X(xmlCreatePushParserCtxt) X(xmlCtxtUseOptions) X(xmlParseChunk) X(xmlFreeParserCtxt) X(xmlFreeDoc)                \
+        X(xmlSAX2EntityDecl) X(xmlSAX2GetEntity) X(xmlSAX2GetParameterEntity)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)
@@ -39,8 +41,9 @@ struct PlainXml {
     XmlConsumer consume;
     void *context;
     GString *piece;
-    GPtrArray *languages; /* of reference-counted strings: one for the document, and one for each open element */
-    uint64_t n_read, n_expanded, n_written;
+    GArray *scopes; /* one for the document, and one for each open element */
+    Arena *scratch;
+    uint64_t n_read, n_expanded, n_in_attributes; /* bytes; the last counts the defaults of a DTD too */
     bool stopped, at_last_text;
     GError *error;
     Place place;
@@ -75,23 +78,22 @@ static G_GNUC_PRINTF(3, 4) void stop(PlainXml *xml, ErrorCode code, const char *
 
 static void check_expansion(PlainXml *xml)
 {
-    if (MAX(xml->n_expanded, xml->n_written) > XML_EXPANSION_ALLOWANCE + XML_EXPANSION_FACTOR * xml->n_read)
+    if (MAX(xml->n_expanded, xml->n_in_attributes) > XML_EXPANSION_ALLOWANCE + XML_EXPANSION_FACTOR * xml->n_read)
         stop(xml, ERROR_LIMIT, "entity expansion is past the limit of %d MiB plus %d times the size of the input",
              XML_EXPANSION_ALLOWANCE >> 20, XML_EXPANSION_FACTOR);
 }
 
-static char *language_in_force(const PlainXml *xml)
+static XmlScope *innermost(const PlainXml *xml)
 {
-    return xml->languages->pdata[xml->languages->len - 1];
+    return &g_array_index(xml->scopes, XmlScope, xml->scopes->len - 1);
 }
 
 static void hand_on(PlainXml *xml)
 {
-    xml->n_written += xml->piece->len;
     check_expansion(xml);
     note_place(xml);
     if (!xml->stopped)
-        xml->stopped = !xml->consume(xml->context, (Text){xml->piece->str, xml->piece->len}, language_in_force(xml));
+        xml->stopped = !xml->consume(xml->context, (Text){xml->piece->str, xml->piece->len}, innermost(xml)->language);
     g_string_truncate(xml->piece, 0);
 }
 
@@ -116,29 +118,48 @@ static void write_name(GString *piece, const char *lead, const xmlChar *prefix, 
     g_string_append(piece, (const char *)name);
 }
 
-static void write_attribute(GString *piece, const Attribute *attribute)
+static void write_attribute(GString *piece, const xmlChar *prefix, const xmlChar *name, Text value)
 {
-    write_name(piece, " ", attribute->prefix, attribute->name);
+    write_name(piece, " ", prefix, name);
     g_string_append(piece, "=\"");
-    write_escaped(piece, attribute->value, attribute->value_end, true);
+    write_escaped(piece, BAD_CAST value.data, BAD_CAST value.data + value.length, true);
     g_string_append_c(piece, '"');
 }
 
-static void write_namespace(GString *piece, const Namespace *namespace)
+static void write_namespaces(PlainXml *xml, const Namespace *namespaces, int count)
 {
-    const xmlChar *xmlns = BAD_CAST "xmlns", *iri = namespace->iri ? namespace->iri : BAD_CAST "";
-    write_attribute(piece, &(Attribute){.prefix = namespace->prefix ? xmlns : NULL,
-                                        .name = namespace->prefix ? namespace->prefix : xmlns,
-                                        .value = iri,
-                                        .value_end = iri + strlen((const char *)iri)});
+    const xmlChar *xmlns = BAD_CAST "xmlns";
+    for (const Namespace *at = namespaces; count--; at++) {
+        Text iri = text_of(at->iri ? (const char *)at->iri : "");
+        write_attribute(xml->piece, at->prefix ? xmlns : NULL, at->prefix ? at->prefix : xmlns, iri);
+        xml->n_in_attributes += iri.length;
+    }
 }
 
-static char *find_language(const PlainXml *xml, const Attribute *attributes, int n_attributes)
+static XmlAttribute convert_attribute(const Attribute *attribute)
 {
-    for (const Attribute *at = attributes; n_attributes--; at++)
-        if (g_strcmp0((const char *)at->prefix, "xml") == 0 && g_str_equal(at->name, "lang"))
-            return g_ref_string_new_len((const char *)at->value, at->value_end - at->value);
-    return g_ref_string_acquire(language_in_force(xml));
+    return (XmlAttribute){(const char *)attribute->namespace,
+                          (const char *)attribute->name,
+                          {(const char *)attribute->value, (size_t)(attribute->value_end - attribute->value)}};
+}
+
+/* Also opens the element's scope. */
+static void write_attributes(PlainXml *xml, const Attribute *attributes, int count)
+{
+    XmlScope scope = xml_scope_inside(innermost(xml));
+    bool in_literal = scope.is_literal;
+    arena_reset(xml->scratch);
+    for (int i = 0; i < count && !in_literal; i++) {
+        XmlAttribute attribute = convert_attribute(&attributes[i]);
+        xml_scope_apply(&scope, xml->scratch, &attribute);
+    }
+    for (int i = 0; i < count; i++) {
+        XmlAttribute attribute = convert_attribute(&attributes[i]);
+        write_attribute(xml->piece, attributes[i].prefix, attributes[i].name,
+                        in_literal ? attribute.value : xml_wrap_value(&scope, xml->scratch, &attribute));
+        xml->n_in_attributes += strlen(attribute.name) + attribute.value.length;
+    }
+    g_array_append_val(xml->scopes, scope);
 }
 
 static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, G_GNUC_UNUSED const xmlChar *iri,
@@ -146,17 +167,14 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, G
                      const xmlChar **attributes)
 {
     PlainXml *xml = xml_of(parser);
-    if (xml->languages->len > READER_MAX_NESTING)
+    if (xml->scopes->len > READER_MAX_NESTING)
         stop(xml, ERROR_LIMIT, "elements are nested deeper than the limit of %d levels", READER_MAX_NESTING);
     if (xml->stopped)
         return;
     write_name(xml->piece, "<", prefix, name);
-    for (int i = 0; i < n_namespaces; i++)
-        write_namespace(xml->piece, (const Namespace *)namespaces + i);
-    for (int i = 0; i < n_attributes; i++)
-        write_attribute(xml->piece, (const Attribute *)attributes + i);
+    write_namespaces(xml, (const Namespace *)namespaces, n_namespaces);
+    write_attributes(xml, (const Attribute *)attributes, n_attributes);
     g_string_append_c(xml->piece, '>');
-    g_ptr_array_add(xml->languages, find_language(xml, (const Attribute *)attributes, n_attributes));
     hand_on(xml);
 }
 
@@ -168,7 +186,7 @@ static void on_end(void *parser, const xmlChar *name, const xmlChar *prefix, G_G
     write_name(xml->piece, "</", prefix, name);
     g_string_append_c(xml->piece, '>');
     hand_on(xml);
-    g_ptr_array_remove_index(xml->languages, xml->languages->len - 1);
+    g_array_remove_index(xml->scopes, xml->scopes->len - 1);
 }
 
 static void on_text(void *parser, const xmlChar *text, int length)
@@ -187,7 +205,7 @@ static void on_text(void *parser, const xmlChar *text, int length)
 static void on_comment(void *parser, const xmlChar *text)
 {
     PlainXml *xml = xml_of(parser);
-    if (xml->languages->len == 1 || xml->stopped)
+    if (xml->scopes->len == 1 || xml->stopped)
         return;
     write_name(xml->piece, "<!--", NULL, text);
     g_string_append(xml->piece, "-->");
@@ -232,7 +250,7 @@ static void on_error(void *parser, xmlError *problem)
         return;
     g_autofree char *message = g_utf8_make_valid(problem->message ? problem->message : "", -1);
     g_strchomp(g_strdelimit(message, "\n", ' '));
-    if (xml->at_last_text && xml->languages->len > 1)
+    if (xml->at_last_text && xml->scopes->len > 1)
         stop(xml, ERROR_SYNTAX, "the input ends inside an XML element; was the file cut short?");
     else
         stop(xml, ERROR_SYNTAX, "the XML is not well-formed: %s", message);
@@ -257,7 +275,7 @@ static xmlSAXHandler make_handlers(void)
                            .serror = on_error};
 }
 
-PlainXml *plain_xml_new(XmlConsumer consume, void *context, GError **error)
+PlainXml *plain_xml_new(const char *base, XmlConsumer consume, void *context, GError **error)
 {
     if (!library_open(&library, error))
         return NULL;
@@ -275,9 +293,12 @@ PlainXml *plain_xml_new(XmlConsumer consume, void *context, GError **error)
                       consume,
                       context,
                       g_string_new(NULL),
-                      g_ptr_array_new_with_free_func((GDestroyNotify)g_ref_string_release),
+                      g_array_new(FALSE, FALSE, sizeof(XmlScope)),
+                      arena_new(),
                       .place = PLACE_START};
-    g_ptr_array_add(xml->languages, g_ref_string_new(""));
+    g_array_set_clear_func(xml->scopes, (GDestroyNotify)xml_scope_clear);
+    XmlScope scope = xml_scope_of_document(base);
+    g_array_append_val(xml->scopes, scope);
     parser->_private = xml;
     return xml;
 }
@@ -289,7 +310,8 @@ void plain_xml_free(PlainXml *xml)
     libxml.xmlFreeDoc(xml->parser->myDoc);
     libxml.xmlFreeParserCtxt(xml->parser);
     g_string_free(xml->piece, TRUE);
-    g_ptr_array_unref(xml->languages);
+    g_array_unref(xml->scopes);
+    arena_free(xml->scratch);
     g_free(xml);
 }
 
@@ -306,6 +328,11 @@ bool plain_xml_feed(PlainXml *xml, Text text, bool is_last, GError **error)
         return true;
     g_propagate_error(error, g_steal_pointer(&xml->error));
     return false;
+}
+
+const char *plain_xml_base(PlainXml *xml)
+{
+    return xml_wrap_base(innermost(xml), xml->scratch).data;
 }
 
 Place plain_xml_place(const PlainXml *xml)

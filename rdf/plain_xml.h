@@ -1,5 +1,6 @@
-/* Rewrites untrusted XML as XML that is safe to hand on: no DTD, no entities, bounded nesting. It never opens a file or
- * the network, and changes no global setting of libxml2. One thread at a time. */
+/* Rewrites untrusted RDF/XML so that it is safe to hand to raptor2: no DTD, no entities, bounded nesting, and IRIs
+ * wrapped as xml_scope.h says. It never opens a file or the network, and changes no global setting of libxml2. One
+ * thread at a time. */
 #pragma once
 
 #include "base/error.h"
@@ -14,11 +15,15 @@ typedef struct PlainXml PlainXml;
  * tag's element, or "". Returns false to stop. */
 typedef bool (*XmlConsumer)(void *context, Text piece, const char *language);
 
-PlainXml *plain_xml_new(XmlConsumer consume, void *context, GError **error);
+/* `base` may be NULL. */
+PlainXml *plain_xml_new(const char *base, XmlConsumer consume, void *context, GError **error);
 void plain_xml_free(PlainXml *xml);
 
 /* Takes more of the document, in UTF-8 whatever it declares. A stop by the consumer is not an error. */
 bool plain_xml_feed(PlainXml *xml, Text text, bool is_last, GError **error);
+
+/* The wrapped base of the output, lent until the next call. */
+const char *plain_xml_base(PlainXml *xml);
 
 /* Where in the input the last piece ends, or the error is. */
 Place plain_xml_place(const PlainXml *xml);

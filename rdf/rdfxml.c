@@ -10,16 +10,17 @@
 #include "rdf/library.h"
 #include "rdf/plain_xml.h"
 #include "rdf/writer.h"
+#include "rdf/xml_scope.h"
 
 #include <raptor2.h>
 
 #define FUNCTIONS(X)                                                                                                   \
     X(raptor_new_world_internal)                                                                                       \
-    X(raptor_world_set_flag) X(raptor_world_set_log_handler) X(raptor_world_set_generate_bnodeid_handler)              \
-        X(raptor_world_open) X(raptor_new_parser) X(raptor_free_parser) X(raptor_parser_set_option)                    \
-            X(raptor_parser_set_statement_handler) X(raptor_parser_parse_start) X(raptor_parser_parse_chunk)           \
-                X(raptor_new_uri) X(raptor_free_uri) X(raptor_uri_as_counted_string) X(raptor_alloc_memory)            \
-                    X(raptor_free_memory)
+    X(raptor_world_set_flag)                                                                                           \
+    X(raptor_world_set_log_handler) X(raptor_world_set_generate_bnodeid_handler) X(raptor_world_open)                  \
+        X(raptor_new_parser) X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)  \
+            X(raptor_parser_parse_start) X(raptor_parser_parse_chunk) X(raptor_new_uri) X(raptor_free_uri)             \
+                X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)
@@ -32,9 +33,6 @@ static Library library = {.file = "libraptor2.so.0",
                           .functions = &raptor};
 
 enum { READ_SIZE = 16 << 10 };
-
-/* raptor2 insists on a base. IRIs that were resolved against this one had none. */
-#define MISSING_BASE_SCHEME "x-saint-no-base:"
 
 typedef struct {
     Parser base;
@@ -85,7 +83,7 @@ static bool is_fault(const raptor_log_message *message)
 static void on_message(G_GNUC_UNUSED void *context, raptor_log_message *message)
 {
     RdfXml *rdf = shared.user;
-    if (rdf && rdf->harvest && is_fault(message) && !g_str_has_prefix(message->text, "XML "))
+    if (rdf && rdf->harvest && is_fault(message) && !g_str_has_prefix(message->text, "XML parser"))
         reject(rdf, message->text, TEXT(""), REMEDY_SKIP);
 }
 
@@ -109,8 +107,9 @@ static Text convert_iri(RdfXml *rdf, raptor_uri *uri)
 {
     size_t length;
     const unsigned char *text = raptor.raptor_uri_as_counted_string(uri, &length);
-    Text written = copy_text(rdf, text, length), iri = iri_escape(rdf->harvest->arena, written);
-    if (text_has_prefix(iri, TEXT(MISSING_BASE_SCHEME)))
+    Text written = xml_unwrap_iri(rdf->harvest->arena, (Text){(const char *)text, length});
+    Text iri = iri_escape(rdf->harvest->arena, written);
+    if (text_has_prefix(iri, TEXT(XML_MISSING_BASE)))
         rdf->problem = NO_BASE;
     else if (!iri_is_absolute(iri) || !utf8_is_valid(iri))
         rdf->problem = "a namespace or a base here is not an absolute IRI";
@@ -207,8 +206,7 @@ static bool start_grammar(RdfXml *rdf)
     raptor.raptor_parser_set_option(rdf->grammar, RAPTOR_OPTION_NO_NET, NULL, true);
     raptor.raptor_parser_set_option(rdf->grammar, RAPTOR_OPTION_NO_FILE, NULL, true);
     raptor.raptor_parser_set_statement_handler(rdf->grammar, rdf, on_statement);
-    const char *base = rdf->document->base ? rdf->document->base : MISSING_BASE_SCHEME "/";
-    raptor_uri *uri = raptor.raptor_new_uri(shared.world, (const unsigned char *)base);
+    raptor_uri *uri = raptor.raptor_new_uri(shared.world, (const unsigned char *)plain_xml_base(rdf->xml));
     bool started = uri && !raptor.raptor_parser_parse_start(rdf->grammar, uri);
     raptor.raptor_free_uri(uri);
     /* raptor2 only stores its first piece, so that must not be a tag. */
@@ -220,7 +218,7 @@ static bool start(RdfXml *rdf, GError **error)
     if (!library_open(&library, error))
         return false;
     lock_world(rdf);
-    rdf->xml = plain_xml_new(on_piece, rdf, error);
+    rdf->xml = plain_xml_new(rdf->document->base, on_piece, rdf, error);
     bool started = rdf->xml && start_grammar(rdf);
     unlock_world();
     return started || (!*error && FAIL(error, ERROR_FAILED, "raptor2 cannot start its RDF/XML parser"));

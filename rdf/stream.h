@@ -44,7 +44,8 @@ enum { STREAM_SIGNATURE_SIZE = 1024 };
 /* Whether `head` starts gzip, bzip2, xz or zstd data. */
 bool is_compressed(Text head);
 
-/* Takes over `source`, which starts with `head` and is compressed. Members or frames may follow each other. */
+/* Takes over `source`, which starts with `head` and is compressed. Members or frames may follow each other. A window
+ * that does not fit in `budget` goes to a temporary file. */
 Stream *stream_inflate(Stream *source, Text head, Budget *budget);
 
 /* Replaces `*stream` by its text in UTF-8, without a byte order mark. Knows UTF-16 and UTF-32 by their mark or their

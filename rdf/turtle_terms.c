@@ -62,13 +62,6 @@ bool turtle_accept_keyword(TurtleTerms *terms, Text keyword, bool any_case)
     return true;
 }
 
-static Text join(Arena *arena, Text first, Text second)
-{
-    char *both = arena_bytes(arena, first.length + second.length);
-    memcpy(mempcpy(both, first.data, first.length), second.data, second.length);
-    return (Text){both, first.length + second.length};
-}
-
 /* Reads an IRI or a string. */
 static bool read_quoted(TurtleTerms *terms, bool (*token)(Lexer *, Text *), Text *text)
 {
@@ -114,7 +107,7 @@ static bool read_prefixed_name(TurtleTerms *terms, const char *role, Text *iri)
     }
     if (!lexer_local_name(lexer, &local))
         return false;
-    *iri = join(lexer->arena, prefix->iri, local);
+    *iri = arena_join(lexer->arena, prefix->iri, local);
     return true;
 }
 
@@ -133,7 +126,7 @@ bool turtle_node(TurtleTerms *terms, const char *role, Term *term)
     if (!window_token(&terms->window, lexer_blank_label, &term->value))
         return false;
     if (text_has_prefix(term->value, TEXT(FRESH_MARK)))
-        term->value = join(terms->window.lexer.arena, TEXT(FRESH_MARK), term->value);
+        term->value = arena_join(terms->window.lexer.arena, TEXT(FRESH_MARK), term->value);
     return true;
 }
 
@@ -143,7 +136,8 @@ Term turtle_fresh_blank(TurtleTerms *terms)
     for (uint64_t number = ++terms->n_fresh_blanks; number; number /= 10)
         *--start = (char)('0' + number % 10);
     return (Term){.kind = TERM_BLANK,
-                  .value = join(terms->window.lexer.arena, TEXT(FRESH_MARK), (Text){start, (size_t)(end - start)})};
+                  .value =
+                      arena_join(terms->window.lexer.arena, TEXT(FRESH_MARK), (Text){start, (size_t)(end - start)})};
 }
 
 static bool read_literal(TurtleTerms *terms, Term *term)
