@@ -14,3 +14,7 @@ typedef bool (*QuadVisitor)(void *context, const ScannedQuad *quads, size_t n_qu
 
 /* Visits the quads by subject, predicate, object and graph, at most RUN_MAX_QUADS at a time. */
 bool scan_quads(Store *store, const Budget *budget, QuadVisitor visit, void *context, GError **error);
+
+/* The same for the first `limit` quads of the given subjects. */
+bool scan_subjects(Store *store, IdRange subjects, uint64_t limit, const Budget *budget, QuadVisitor visit,
+                   void *context, GError **error);
