@@ -1,0 +1,44 @@
+"""Loads of growing size under one memory budget."""
+import json
+import subprocess
+from pathlib import Path
+from typing import IO
+
+from .context import Context
+from .measure import NOWHERE, Failure, Sample, Usage, figure, megabytes, run_with_memory
+from .report import Report
+
+BUDGET = "512M"
+HUGE_MILLIONS = 100
+HEADER = ("Triples", "Seconds", "Peak MiB", "Size MB")
+
+
+def load(context: Context, report: Report, source: Path | IO[bytes]) -> tuple[Usage, tuple[str, ...]]:
+    saint = context.saint
+    saint.remove()
+    saint.data.mkdir(parents=True)
+    name, stdin = (source, NOWHERE) if isinstance(source, Path) else (Path("-"), source)
+    usage = run_with_memory([saint.bin / "sim-build", saint.database, name, "--memory", BUDGET], stdin)
+    triples = json.loads(subprocess.check_output([saint.bin / "saint-admin", "info", saint.database, "--json"]))["triples"]
+    report.record(f"lubm, {triples} triples", f"load within {BUDGET}", saint.name, "process", Sample([usage.seconds]))
+    return usage, (f"{triples:,}", figure(usage.seconds), figure(usage.peak_bytes / 2**20), megabytes(saint.size()))
+
+
+def run_part(context: Context, report: Report) -> None:
+    usages, rows = zip(*(load(context, report, context.generated(millions)) for millions in context.millions))
+    report.table(f"Generated lubm with --memory {BUDGET}", HEADER, rows)
+    small, large = context.millions[0], context.millions[-1]
+    report.target(f"peak memory at {large:g} million", usages[-1].peak_bytes / 2**20, " MiB", at_most=640)
+    report.target(f"time for {large:g} million to that for {small:g}", usages[-1].seconds / usages[0].seconds, "×",
+                  at_most=1.5 * large / small)
+
+
+def run_huge_part(context: Context, report: Report) -> None:
+    """The text would fill about 17 GB, so it comes through a pipe, and the generator shares the cores."""
+    with subprocess.Popen(context.generator(HUGE_MILLIONS), stdout=subprocess.PIPE) as generator:
+        assert generator.stdout
+        usage, row = load(context, report, generator.stdout)
+    if generator.returncode != 0:
+        raise Failure("saint-gen failed")
+    report.table(f"Generated lubm through a pipe with --memory {BUDGET}", HEADER, [row])
+    report.target(f"peak memory at {HUGE_MILLIONS} million", usage.peak_bytes / 2**20, " MiB", at_most=640)
