@@ -24,7 +24,8 @@ def plain_value(text: str) -> str:
     if BLANK.match(text):
         return "_:"
     if NUMBER.fullmatch(text):
-        return f"{float(text):.6g}" if not text.isdigit() else str(int(text))
+        number = float(text)
+        return f"{number:.0f}" if number.is_integer() else f"{number:.4g}"  # Virtuoso writes few digits
     if moment := DATE_TIME.fullmatch(text):
         return f"{moment[1]}T{moment[2]}"
     return {"true": "1", "false": "0"}.get(text, text)

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from .contest import Contest, speed_up
+from .contest import SPEED_UP, Contest, speed_up
 from .context import OWN_QUERIES, UB, Context
 from .endpoint import Client, Endpoint
 from .measure import Failure, Sample, figure, stopwatch
@@ -137,9 +137,8 @@ def write_changes(report: Report, contest: Contest, results: dict[str, dict[str,
         peers = [seconds for store, seconds in times.items() if store != Saint.name]
         rows.append((task, *(figure(times[store] * 1000) if store in times else "-" for store in contest.loads),
                      speed_up(min(peers) / times[Saint.name] if peers and Saint.name in times else None)))
-    report.table(f"{contest.name}: ms, concurrency and changes", ("Task", *contest.loads, "Our speed to the best peer's"),
-                 rows)
-    report.text("All but the append go over HTTP. Each store keeps its default durability: SAINT-DB syncs every commit.")
+    report.table(f"{contest.name}: ms, concurrency and changes", ("Task", *contest.loads, SPEED_UP), rows)
+    report.text("All but the append go over HTTP. Each store has its default durability; SAINT-DB syncs every commit.")
 
 
 def run_part(context: Context, report: Report) -> None:

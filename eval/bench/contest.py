@@ -22,6 +22,7 @@ MODES = {
     "cold process": "a whole process, files dropped from the cache",
     "cold HTTP": "over HTTP, the first pass after a start with files dropped from the cache",
 }
+SPEED_UP = "Our speed to the best peer's"
 SLOW_LOAD_SECONDS = 5  # a load that takes longer runs once
 
 
@@ -150,7 +151,7 @@ class Contest:
                  speed_up(best.get(query))) for query, answer in self.answers.items()]
         means = (speed_up(self.mean_ratio(mode, store)) if store != Saint.name else "" for store in stores)
         rows.append(("geometric mean", "", *means, speed_up(geometric_mean(best.values()) if best else None)))
-        report.table(f"{self.name}: ms, {MODES[mode]}", ("Query", "Rows", *stores, "Our speed to the best peer's"), rows)
+        report.table(f"{self.name}: ms, {MODES[mode]}", ("Query", "Rows", *stores, SPEED_UP), rows)
 
 
 def speed_up(ratio: float | None) -> str:

@@ -7,7 +7,7 @@ from .saint import Saint
 from .store import Store
 
 UNIVERSITIES_PER_MILLION_TRIPLES = 7.5
-OWN_QUERIES = Path(__file__).with_name("queries")
+OWN_QUERIES = Path(__file__).resolve().with_name("queries")
 UB = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
 STRUCTURAL_QUERIES = [f"L{number:02}" for number in range(8, 17)]
 

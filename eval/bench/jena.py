@@ -60,7 +60,7 @@ class Jena(ProgramStore):
     def warm(self, query: Path, effort: Effort) -> Sample:
         """The JVM's start varies too much to subtract, so this is Jena's own clock, after half the runs warm it up."""
         times = self.own_times(query, 2)
-        repeats = min(MOST_REPEATS, int(2 * effort.seconds / max(times[-1], 1e-3)))
+        repeats = min(MOST_REPEATS, int(max(1, 2 * effort.seconds) / max(times[-1], 1e-3)))
         if repeats > 2:
             times = self.own_times(query, repeats)
         later = times[len(times) // 2:]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import IO
 
 from .context import Context
-from .measure import NOWHERE, Failure, Sample, Usage, figure, megabytes, run_with_memory
+from .measure import Command, Failure, Sample, Usage, figure, megabytes, run_with_memory
 from .report import Report
 
 BUDGET = "512M"
@@ -17,9 +17,13 @@ def load(context: Context, report: Report, source: Path | IO[bytes]) -> tuple[Us
     saint = context.saint
     saint.remove()
     saint.data.mkdir(parents=True)
-    name, stdin = (source, NOWHERE) if isinstance(source, Path) else (Path("-"), source)
-    usage = run_with_memory([saint.bin / "sim-build", saint.database, name, "--memory", BUDGET], stdin)
-    triples = json.loads(subprocess.check_output([saint.bin / "saint-admin", "info", saint.database, "--json"]))["triples"]
+    command: Command = [saint.bin / "sim-build", saint.database, "--memory", BUDGET]
+    if isinstance(source, Path):
+        usage = run_with_memory([*command, source])
+    else:
+        usage = run_with_memory([*command, "-"], source)
+    info = subprocess.check_output([saint.bin / "saint-admin", "info", saint.database, "--json"])
+    triples = json.loads(info)["triples"]
     report.record(f"lubm, {triples} triples", f"load within {BUDGET}", saint.name, "process", Sample([usage.seconds]))
     return usage, (f"{triples:,}", figure(usage.seconds), figure(usage.peak_bytes / 2**20), megabytes(saint.size()))
 

@@ -51,10 +51,11 @@ def time_update(saint: Saint, text: str) -> float:
 
 
 def change_one_percent(saint: Saint, triples: Path) -> float:
-    """Deletes every 200th triple, and inserts it again with the subject of the next one that has its predicate."""
+    """Deletes every 200th triple, and gives its object to the next deleted subject with that predicate."""
     with open(triples) as lines:
         old = list(islice(lines, 0, None, 200))
-    new, waiting = [], {}
+    new = []
+    waiting: dict[str, str] = {}
     for subject, predicate, rest in (line.split(" ", 2) for line in old):
         if predicate in waiting:
             new.append(f"{subject} {predicate} {waiting[predicate]}")

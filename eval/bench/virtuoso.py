@@ -11,7 +11,7 @@ from .store import ServerStore
 
 GRAPH = "urn:bench:data"
 BUFFERS_PER_GIB = 85_000  # the rule in Virtuoso's sample settings
-MOST_GIB = 8  # holds all the data here; more only slows its start
+MOST_GIB = 2  # holds the largest data here; more would only add to its start and its peak memory
 
 SETTINGS = """\
 [Database]
@@ -59,7 +59,7 @@ class Virtuoso(ServerStore):
     @contextmanager
     def started(self) -> Iterator["subprocess.Popen[bytes]"]:
         self.sql_port, self.http_port = free_ports(2)
-        buffers = BUFFERS_PER_GIB * min(MOST_GIB, max(1, memory_bytes() >> 31))
+        buffers = BUFFERS_PER_GIB * min(MOST_GIB, max(1, memory_bytes() // 2 >> 30))
         (self.folder / "virtuoso.ini").write_text(SETTINGS.format(
             host=LOOPBACK, sql_port=self.sql_port, http_port=self.http_port, buffers=buffers,
             dirty_buffers=buffers * 3 // 4, cores=cores()))

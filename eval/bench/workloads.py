@@ -18,9 +18,9 @@ def note_row_counts(contest: Contest, context: Context, report: Report) -> None:
 
 def note_load(contest: Contest, report: Report) -> None:
     ours, theirs = contest.loads[Saint.name], contest.loads.get(Rdf3x.name)
-    report.target(f"{contest.name}: speed of load to RDF-3X's", theirs and theirs.time.median / ours.time.median, "×",
-                  at_least=10)
-    report.target(f"{contest.name}: size to RDF-3X's", theirs and ours.size / theirs.size, "×", at_most=0.5)
+    report.target(f"{contest.name}: speed of load to RDF-3X's",
+                  theirs.time.median / ours.time.median if theirs else None, "×", at_least=10)
+    report.target(f"{contest.name}: size to RDF-3X's", ours.size / theirs.size if theirs else None, "×", at_most=0.5)
     if contest.name == "lubm":
         report.target("lubm: peak memory of the load", ours.peak_bytes / 1e6, " MB", at_most=1000)
 
