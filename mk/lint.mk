@@ -19,7 +19,7 @@ lint-format:
 
 lint-python:
 	@$(PYTHON) -m flake8 $(PYTHON_FILES)
-	@$(PYTHON) -m mypy --no-error-summary $(filter-out tests/cli/%,$(PYTHON_FILES))
+	@$(PYTHON) -m mypy --no-error-summary $(filter-out tests/cli/% tests/server/%,$(PYTHON_FILES))
 
 lint-shell:
 	@shellcheck $(SHELL_FILES)

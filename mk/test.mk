@@ -2,7 +2,7 @@
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
 # These install the libraries or load millions of triples, which is for the plain build.
 PLAIN_ONLY := $(patsubst %,tests/cli/test_%.py,library manual workloads)
-ALL_TESTS := $(UNIT_TESTS) $(filter-out $(if $(SANITIZE),$(PLAIN_ONLY)),$(wildcard tests/cli/test_*.py))
+ALL_TESTS := $(UNIT_TESTS) $(filter-out $(if $(SANITIZE),$(PLAIN_ONLY)),$(wildcard tests/*/test_*.py))
 CHOSEN_TESTS := $(strip $(if $(ONLY),$(foreach test,$(ALL_TESTS),$(if $(strip $(foreach word,$(ONLY),$(findstring $(word),$(notdir $(test))))),$(test))),$(ALL_TESTS)))
 
 .PHONY: test run-tests
