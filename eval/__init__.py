@@ -1,0 +1,1 @@
+"""Measurements of SAINT-DB. docs/evaluation.md says how to run them."""
