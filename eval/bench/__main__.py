@@ -5,10 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+from eval.programs import Failure
+
 from . import checklist, machine, rdf3x, scale, updates, workloads
 from .context import Context
 from .jena import Jena
-from .measure import Effort, Failure
+from .measure import Effort
 from .report import Report
 from .saint import Saint
 from .store import Store

@@ -7,10 +7,13 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from eval.programs import Failure
+from eval.tables import show
+
 from .contest import SPEED_UP, Contest, speed_up
 from .context import OWN_QUERIES, UB, Context
 from .endpoint import Client, Endpoint
-from .measure import Failure, Sample, figure, stopwatch
+from .measure import Sample, stopwatch
 from .plots import plot
 from .report import Report
 from .saint import Saint
@@ -135,7 +138,7 @@ def write_changes(report: Report, contest: Contest, results: dict[str, dict[str,
     rows = []
     for task, times in results.items():
         peers = [seconds for store, seconds in times.items() if store != Saint.name]
-        rows.append((task, *(figure(times[store] * 1000) if store in times else "-" for store in contest.loads),
+        rows.append((task, *(show(times[store] * 1000) if store in times else "-" for store in contest.loads),
                      speed_up(min(peers) / times[Saint.name] if peers and Saint.name in times else None)))
     report.table(f"{contest.name}: ms, concurrency and changes", ("Task", *contest.loads, SPEED_UP), rows)
     report.text("All but the append go over HTTP. Each store has its default durability; SAINT-DB syncs every commit.")

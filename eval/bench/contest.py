@@ -7,10 +7,13 @@ from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
+from eval.programs import Failure
+from eval.tables import show
+
 from .answers import Answer, answer_of_csv
 from .context import Context
 from .endpoint import Client
-from .measure import Effort, Failure, Sample, evict, figure, megabytes, run, stopwatch
+from .measure import Effort, Sample, evict, megabytes, run, stopwatch
 from .report import Report
 from .saint import Saint
 from .store import ProgramStore, ServerStore, Store
@@ -155,4 +158,4 @@ class Contest:
 
 
 def speed_up(ratio: float | None) -> str:
-    return "" if ratio is None else f"{figure(ratio)}×" + (" **loss**" if ratio < 1 else "")
+    return "" if ratio is None else f"{show(ratio)}×" + (" **loss**" if ratio < 1 else "")

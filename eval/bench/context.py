@@ -2,14 +2,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from .measure import Command, Effort, Failure, run
+from eval.programs import Failure, Programs
+from eval.workloads import Workload, category_of, find_data, find_queries, prepare
+
+from .measure import Command, Effort, run
 from .saint import Saint
 from .store import Store
 
 UNIVERSITIES_PER_MILLION_TRIPLES = 7.5
 OWN_QUERIES = Path(__file__).resolve().with_name("queries")
 UB = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
-STRUCTURAL_QUERIES = [f"L{number:02}" for number in range(8, 17)]
 
 
 @dataclass(frozen=True)
@@ -27,22 +29,16 @@ class Context:
     def stores(self) -> list[Store]:
         return [self.saint, *self.peers]
 
-    def data(self, workload: str) -> Path:
-        """Every store reads the same plain file."""
-        name = f"{workload}.nt"
-        for folder in (self.data_folder, self.scratch):
-            if (folder / name).exists():
-                return folder / name
-        if not (self.data_folder / f"{name}.zst").exists():
-            raise Failure(f"{self.data_folder} has no {name} or {name}.zst; name another folder with --data")
-        run(["zstd", "--decompress", "--stdout", self.data_folder / f"{name}.zst"], stdout=self.scratch / name)
-        return self.scratch / name
-
-    def queries(self, workload: str) -> list[Path]:
-        found = sorted((self.query_folder / workload).glob("*.rq"))
-        if not found:
-            raise Failure(f"{self.query_folder / workload} has no queries; name another folder with --queries")
+    def workload(self, name: str) -> Workload:
+        """Every store reads the same plain file, which is unpacked or generated once."""
+        data = find_data(self.scratch, name) or find_data(self.data_folder, name)
+        found = prepare(name, data, self.query_folder, Programs(self.saint.bin), self.scratch, small=False)
+        if not found.queries:
+            raise Failure(f"{self.query_folder / name} has no queries; name another folder with --queries")
         return found
+
+    def structural_queries(self) -> list[Path]:
+        return [query for query in find_queries(self.query_folder, "lubm") if category_of(query) == "C3"]
 
     def generator(self, millions: float) -> Command:
         universities = max(1, round(millions * UNIVERSITIES_PER_MILLION_TRIPLES))

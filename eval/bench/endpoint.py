@@ -10,7 +10,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .measure import Command, Failure
+from eval.programs import Failure
+
+from .measure import Command
 
 LOOPBACK = "127.0.0.1"
 START_SECONDS = 120

@@ -1,8 +1,10 @@
 """How well SAINT-DB uses the machine: a second thread, the distance from plain reading and copying, and streaming."""
 from functools import partial
 
+from eval.tables import show
+
 from .context import OWN_QUERIES, Context
-from .measure import Command, Sample, figure, megabytes, run, run_with_memory
+from .measure import Command, Sample, megabytes, run, run_with_memory
 from .report import Report
 
 EVERYTHING = "SELECT * { ?s ?p ?o }"
@@ -34,7 +36,7 @@ def compare_threads(context: Context, report: Report) -> None:
 
 
 def compare_floors(context: Context, report: Report, workload: str) -> list[tuple[str, ...]]:
-    triples, answer = context.data(workload), context.scratch / "answer.tsv"
+    triples, answer = context.workload(workload).data, context.scratch / "answer.tsv"
     load = context.effort.sample(lambda: context.saint.create(triples).seconds)
     run(query_command(context, EVERYTHING), stdout=answer)
     pairs = (("load, beside wc -l", load, timed(context, ["wc", "-l", triples])),
@@ -44,7 +46,7 @@ def compare_floors(context: Context, report: Report, workload: str) -> list[tupl
     for task, ours, floor in pairs:
         report.record(workload, task, context.saint.name, "process", ours)
         report.record(workload, task, "floor", "process", floor)
-    return [(workload, task, str(ours), str(floor), figure(ours.median / floor.median) + "×")
+    return [(workload, task, str(ours), str(floor), show(ours.median / floor.median) + "×")
             for task, ours, floor in pairs]
 
 

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
+from eval.programs import Failure
+from eval.tables import show
+
 Command = Sequence[str | Path]
 NOWHERE = Path(os.devnull)
-
-
-class Failure(Exception):
-    """A store could not do what was asked. The message goes into the report."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Sample:
         """Milliseconds, with half the interquartile range."""
         lower, upper = self.quartiles
         spread = f" ±{(upper - lower) / 2 / self.median:.0%}" if len(self.values) > 1 else ""
-        return figure(self.median * 1000) + spread
+        return show(self.median * 1000) + spread
 
 
 @dataclass(frozen=True)
@@ -64,12 +63,8 @@ class Usage:
     peak_bytes: int
 
 
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
-
-
 def megabytes(n_bytes: float) -> str:
-    return figure(n_bytes / 1e6)
+    return show(n_bytes / 1e6)
 
 
 def stopwatch(action: Callable[[], object]) -> float:

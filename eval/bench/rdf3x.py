@@ -2,8 +2,10 @@
 import re
 from pathlib import Path
 
+from eval.programs import Failure
+
 from .answers import Answer, answer_of_rows
-from .measure import Command, Effort, Failure, Sample, Usage, run, run_with_memory
+from .measure import Command, Effort, Sample, Usage, run, run_with_memory
 from .store import ProgramStore, time_per_repeat
 
 PROGRAMS = ("rdf3xload", "rdf3xquery", "rdf3xembedded")

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .measure import Sample, cores, figure, memory_bytes
+from eval.tables import markdown_table, show
+
+from .measure import Sample, cores, memory_bytes
 
 
 class Report:
@@ -24,11 +26,8 @@ class Report:
             page.write(paragraph + "\n\n")
 
     def table(self, title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-        cells = [[" ".join(cell.replace("|", "/").split()) for cell in row] for row in (header, *rows)]
-        widths = [max(3, *map(len, column)) for column in zip(*cells)]
-        cells.insert(1, ["-" * width for width in widths])
-        lines = ("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
-        self.text(f"## {title}\n\n" + "\n".join(lines))
+        one_line_each = ([" ".join(cell.split()) for cell in row] for row in rows)
+        self.text(f"## {title}\n\n{markdown_table(header, one_line_each)}")
 
     def record(self, data: str, task: str, store: str, mode: str, sample: Sample) -> None:
         times = (f"{seconds * 1000:.4f}" for seconds in (sample.median, *sample.quartiles))
@@ -43,7 +42,7 @@ class Report:
             self.targets.append((name, goal, "", "not measured"))
         else:
             met = value >= at_least and (at_most is None or value <= at_most)
-            self.targets.append((name, goal, figure(value) + unit, "met" if met else "MISSED"))
+            self.targets.append((name, goal, show(value) + unit, "met" if met else "MISSED"))
 
     def finish(self) -> None:
         if self.targets:

@@ -4,8 +4,11 @@ import subprocess
 from pathlib import Path
 from typing import IO
 
+from eval.programs import Failure
+from eval.tables import show
+
 from .context import Context
-from .measure import Command, Failure, Sample, Usage, figure, megabytes, run_with_memory
+from .measure import Command, Sample, Usage, megabytes, run_with_memory
 from .report import Report
 
 BUDGET = "512M"
@@ -25,7 +28,7 @@ def load(context: Context, report: Report, source: Path | IO[bytes]) -> tuple[Us
     info = subprocess.check_output([saint.bin / "saint-admin", "info", saint.database, "--json"])
     triples = json.loads(info)["triples"]
     report.record(f"lubm, {triples} triples", f"load within {BUDGET}", saint.name, "process", Sample([usage.seconds]))
-    return usage, (f"{triples:,}", figure(usage.seconds), figure(usage.peak_bytes / 2**20), megabytes(saint.size()))
+    return usage, (f"{triples:,}", show(usage.seconds), show(usage.peak_bytes / 2**20), megabytes(saint.size()))
 
 
 def run_part(context: Context, report: Report) -> None:

@@ -7,8 +7,11 @@ from itertools import islice
 from pathlib import Path
 from statistics import geometric_mean
 
-from .context import STRUCTURAL_QUERIES, UB, Context
-from .measure import Failure, Sample, figure, run, stopwatch
+from eval.programs import Failure
+from eval.tables import show
+
+from .context import UB, Context
+from .measure import Sample, run, stopwatch
 from .report import Report
 from .saint import Saint
 
@@ -65,7 +68,7 @@ def change_one_percent(saint: Saint, triples: Path) -> float:
 
 def compare_drift(context: Context, report: Report, name: str, triples: Path) -> None:
     saint = context.saint
-    queries = [query for query in context.queries("lubm") if query.stem in STRUCTURAL_QUERIES]
+    queries = context.structural_queries()
     saint.create(triples)
     change_seconds = change_one_percent(saint, triples)
     drifted = [saint.warm(query, context.effort) for query in queries]
@@ -76,7 +79,7 @@ def compare_drift(context: Context, report: Report, name: str, triples: Path) ->
         report.record(name, query.stem, saint.name, "reindexed", after)
     report.table(f"{name}: ms, warm, after changing 1% of the triples", ("Query", "Drifted", "After reindex"),
                  zip((query.stem for query in queries), map(str, drifted), map(str, fresh)))
-    report.text(f"The change took {figure(change_seconds)} s and the reindex {figure(reindex_seconds)} s.")
+    report.text(f"The change took {show(change_seconds)} s and the reindex {show(reindex_seconds)} s.")
     report.target(f"{name}: L08-L16 drifted to reindexed, geometric mean",
                   geometric_mean(before.median / after.median for before, after in zip(drifted, fresh)), "×",
                   at_most=1.5)

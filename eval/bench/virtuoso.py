@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from eval.programs import Failure
+
 from .endpoint import LOOPBACK, Endpoint, free_ports, peak_bytes, running_server
-from .measure import Failure, Usage, cores, memory_bytes, stopwatch
+from .measure import Usage, cores, memory_bytes, stopwatch
 from .store import ServerStore
 
 GRAPH = "urn:bench:data"

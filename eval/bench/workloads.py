@@ -1,6 +1,6 @@
 """Real data and its queries on every store."""
 from .contest import Contest
-from .context import STRUCTURAL_QUERIES, Context
+from .context import Context
 from .plots import plot
 from .rdf3x import Rdf3x
 from .report import Report
@@ -25,10 +25,11 @@ def note_load(contest: Contest, report: Report) -> None:
         report.target("lubm: peak memory of the load", ours.peak_bytes / 1e6, " MB", at_most=1000)
 
 
-def note_queries(contest: Contest, report: Report) -> None:
+def note_queries(contest: Contest, context: Context, report: Report) -> None:
     if contest.name == "lubm":
+        structural = [query.stem for query in context.structural_queries()]
         report.target("lubm L08-L16: speed to RDF-3X's, whole process",
-                      contest.mean_ratio("process", Rdf3x.name, STRUCTURAL_QUERIES), "×", at_least=5)
+                      contest.mean_ratio("process", Rdf3x.name, structural), "×", at_least=5)
     if contest.name == "watdiv":
         report.target("watdiv: speed to RDF-3X's, warm", contest.mean_ratio("warm", Rdf3x.name), "×", at_least=2)
     if contest.name == "gutenberg":
@@ -45,11 +46,11 @@ def note_queries(contest: Contest, report: Report) -> None:
 
 
 def run_part(context: Context, report: Report) -> None:
-    for workload in context.workloads:
-        contest = Contest(workload, context.data(workload), context.queries(workload), context.effort)
+    for workload in map(context.workload, context.workloads):
+        contest = Contest(workload.name, workload.data, workload.queries, context.effort)
         contest.enter_all(context, lambda store: None)
         contest.write(report)
         plot(contest, report.folder)
         note_row_counts(contest, context, report)
         note_load(contest, report)
-        note_queries(contest, report)
+        note_queries(contest, context, report)

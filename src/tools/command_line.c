@@ -153,7 +153,7 @@ ToolArguments tool_start(const Tool *tool, int argc, char **argv)
 
     /* The "-" has arguments reported in place, whatever POSIXLY_CORRECT says. The ":" silences getopt. */
     g_autoptr(GString) letters = g_string_new("-:h");
-    g_autofree struct option *table = describe_options(tool->options, letters);
+    struct option *table = describe_options(tool->options, letters);
     ToolArguments arguments = {argv + 1, 0}; /* gathered in the part of argv that is already read */
     while (optind < argc) {
         const char *word = argv[optind];
@@ -165,6 +165,7 @@ ToolArguments tool_start(const Tool *tool, int argc, char **argv)
         else
             take_option(tool, code, word);
     }
+    g_free(table);
     while (optind < argc)
         arguments.words[arguments.count++] = argv[optind++];
     return arguments;
