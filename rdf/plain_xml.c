@@ -1,8 +1,8 @@
 #include "rdf/plain_xml.h"
 
+#include "rdf/lexer.h"
 #include "rdf/library.h"
 #include "rdf/reader.h"
-#include "rdf/xml_scope.h"
 
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
@@ -10,8 +10,11 @@
 #define FUNCTIONS(X)                                                                                                   \
     X(xmlInitParser)                                                                                                   \
     X(xmlSAXVersion)                                                                                                   \
-    X(xmlCreatePushParserCtxt) X(xmlCtxtUseOptions) X(xmlParseChunk) X(xmlFreeParserCtxt) X(xmlFreeDoc)                \
-        X(xmlSAX2EntityDecl) X(xmlSAX2GetEntity) X(xmlSAX2GetParameterEntity)
+    X(xmlCreatePushParserCtxt)                                                                                         \
+    X(xmlCtxtUseOptions)                                                                                               \
+    X(xmlParseChunk)                                                                                                   \
+    X(xmlFreeParserCtxt) X(xmlFreeDoc) X(xmlSAX2EntityDecl) X(xmlGetPredefinedEntity) X(xmlSAX2GetEntity)              \
+        X(xmlSAX2GetParameterEntity)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)
@@ -62,7 +65,7 @@ static void note_place(PlainXml *xml)
         xml->place = (Place){(uint64_t)MAX(input->line, 1), (uint64_t)MAX(input->col, 1)};
 }
 
-/* The parser is left to run through its few remaining bytes, with every entity missing: xmlStopParser() frees input
+/* The parser is left to run through its few remaining bytes, expanding no more entities: xmlStopParser() frees input
  * that its callers may still be reading. */
 static G_GNUC_PRINTF(3, 4) void stop(PlainXml *xml, ErrorCode code, const char *format, ...)
 {
@@ -88,12 +91,13 @@ static XmlScope *innermost(const PlainXml *xml)
     return &g_array_index(xml->scopes, XmlScope, xml->scopes->len - 1);
 }
 
-static void hand_on(PlainXml *xml)
+static void hand_on(PlainXml *xml, XmlTag tag)
 {
     check_expansion(xml);
     note_place(xml);
+    XmlPiece piece = {{xml->piece->str, xml->piece->len}, tag, xml->scopes->len - 1, innermost(xml)};
     if (!xml->stopped)
-        xml->stopped = !xml->consume(xml->context, (Text){xml->piece->str, xml->piece->len}, innermost(xml)->language);
+        xml->stopped = !xml->consume(xml->context, &piece);
     g_string_truncate(xml->piece, 0);
 }
 
@@ -146,6 +150,7 @@ static XmlAttribute convert_attribute(const Attribute *attribute)
 /* Also opens the element's scope. */
 static void write_attributes(PlainXml *xml, const Attribute *attributes, int count)
 {
+
     XmlScope scope = xml_scope_inside(innermost(xml));
     bool in_literal = scope.is_literal;
     arena_reset(xml->scratch);
@@ -175,7 +180,11 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, G
     write_namespaces(xml, (const Namespace *)namespaces, n_namespaces);
     write_attributes(xml, (const Attribute *)attributes, n_attributes);
     g_string_append_c(xml->piece, '>');
-    hand_on(xml);
+    if (xml->piece->len > XML_LONGEST_TAG)
+        stop(xml, ERROR_LIMIT,
+             "this tag is longer than the limit of %d MiB; write long values as elements, not attributes",
+             XML_LONGEST_TAG >> 20);
+    hand_on(xml, XML_START);
 }
 
 static void on_end(void *parser, const xmlChar *name, const xmlChar *prefix, G_GNUC_UNUSED const xmlChar *iri)
@@ -185,19 +194,21 @@ static void on_end(void *parser, const xmlChar *name, const xmlChar *prefix, G_G
         return;
     write_name(xml->piece, "</", prefix, name);
     g_string_append_c(xml->piece, '>');
-    hand_on(xml);
+    hand_on(xml, XML_END);
     g_array_remove_index(xml->scopes, xml->scopes->len - 1);
 }
 
 static void on_text(void *parser, const xmlChar *text, int length)
 {
     PlainXml *xml = xml_of(parser);
+    for (int i = 0; i < length && !innermost(xml)->has_text; i++)
+        innermost(xml)->has_text = !is_space(text[i]);
     for (const xmlChar *end = text + length; text < end && !xml->stopped;) {
         const xmlChar *part_end = text + MIN(end - text, LONGEST_PIECE);
         write_escaped(xml->piece, text, part_end, false);
         text = part_end;
         if (xml->piece->len >= LONGEST_PIECE)
-            hand_on(xml);
+            hand_on(xml, XML_NO_TAG);
     }
 }
 
@@ -209,7 +220,7 @@ static void on_comment(void *parser, const xmlChar *text)
         return;
     write_name(xml->piece, "<!--", NULL, text);
     g_string_append(xml->piece, "-->");
-    hand_on(xml);
+    hand_on(xml, XML_NO_TAG);
 }
 
 static void on_entity_declaration(void *parser, const xmlChar *name, int type, const xmlChar *public_id,
@@ -225,21 +236,24 @@ static void on_entity_declaration(void *parser, const xmlChar *name, int type, c
 }
 
 /* With no tree to keep an expansion in, libxml2 asks again for every reference, nested ones too. */
-static xmlEntity *charge_entity(PlainXml *xml, xmlEntity *entity)
+static bool may_expand(PlainXml *xml, const xmlEntity *entity)
 {
     xml->n_expanded += REFERENCE_COST + (entity ? (uint64_t)entity->length : 0);
     check_expansion(xml);
-    return xml->stopped ? NULL : entity;
+    return !xml->stopped;
 }
 
+/* Given NULL, libxml2 would find the entity by itself. So a refusal is an entity that leads nowhere. */
 static xmlEntity *on_entity(void *parser, const xmlChar *name)
 {
-    return charge_entity(xml_of(parser), libxml.xmlSAX2GetEntity(parser, name));
+    xmlEntity *entity = libxml.xmlSAX2GetEntity(parser, name);
+    return may_expand(xml_of(parser), entity) ? entity : libxml.xmlGetPredefinedEntity(BAD_CAST "gt");
 }
 
 static xmlEntity *on_parameter_entity(void *parser, const xmlChar *name)
 {
-    return charge_entity(xml_of(parser), libxml.xmlSAX2GetParameterEntity(parser, name));
+    xmlEntity *entity = libxml.xmlSAX2GetParameterEntity(parser, name);
+    return may_expand(xml_of(parser), entity) ? entity : NULL;
 }
 
 /* libxml2 takes an IRI with a non-ASCII letter for a bad namespace name. */
@@ -328,11 +342,6 @@ bool plain_xml_feed(PlainXml *xml, Text text, bool is_last, GError **error)
         return true;
     g_propagate_error(error, g_steal_pointer(&xml->error));
     return false;
-}
-
-const char *plain_xml_base(PlainXml *xml)
-{
-    return xml_wrap_base(innermost(xml), xml->scratch).data;
 }
 
 Place plain_xml_place(const PlainXml *xml)

@@ -10,17 +10,18 @@
 #include "rdf/library.h"
 #include "rdf/plain_xml.h"
 #include "rdf/writer.h"
-#include "rdf/xml_scope.h"
 
 #include <raptor2.h>
 
 #define FUNCTIONS(X)                                                                                                   \
     X(raptor_new_world_internal)                                                                                       \
     X(raptor_world_set_flag)                                                                                           \
-    X(raptor_world_set_log_handler) X(raptor_world_set_generate_bnodeid_handler) X(raptor_world_open)                  \
-        X(raptor_new_parser) X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)  \
-            X(raptor_parser_parse_start) X(raptor_parser_parse_chunk) X(raptor_new_uri) X(raptor_free_uri)             \
-                X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
+    X(raptor_world_set_log_handler)                                                                                    \
+    X(raptor_world_set_generate_bnodeid_handler)                                                                       \
+    X(raptor_world_open)                                                                                               \
+    X(raptor_new_parser) X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)      \
+        X(raptor_parser_parse_start) X(raptor_parser_parse_chunk) X(raptor_new_uri) X(raptor_free_uri)                 \
+            X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)
@@ -38,9 +39,14 @@ typedef struct {
     Parser base;
     const Document *document;
     PlainXml *xml;
-    raptor_parser *grammar;
+    raptor_parser *grammar; /* NULL before the root, and while the rest of a bad description is skipped */
+    char *fault;            /* against the grammar, in the current piece */
+    bool gave_literal;      /* in the current piece */
+    Text root, root_base;   /* the first tag, and its wrapped base */
+    bool root_is_list;      /* of descriptions: it is rdf:RDF */
+    Arena *arena;
     Harvest *harvest;
-    const char *language;
+    const XmlScope *scope; /* of the current piece */
     uint64_t n_fresh_blanks;
     const char *problem, *repair; /* of the current triple */
 } RdfXml;
@@ -63,28 +69,18 @@ static void unlock_world(void)
     g_mutex_unlock(&shared.mutex);
 }
 
-static void reject(RdfXml *rdf, const char *problem, Text text, Remedy remedy)
-{
-    Findings *findings = rdf->harvest->findings;
-    if (rdf->document->input->lenient)
-        findings_skip(findings, plain_xml_place(rdf->xml), problem, text);
-    else
-        findings_fail(findings, ERROR_SYNTAX, plain_xml_place(rdf->xml), problem, remedy);
-}
-
 /* raptor2 only warns about some forms that it then leaves out. */
 static bool is_fault(const raptor_log_message *message)
 {
-    return message->level >= RAPTOR_LOG_LEVEL_ERROR || strstr(message->text, ", skipping") ||
-           strstr(message->text, "mixed content");
+    return message->level >= RAPTOR_LOG_LEVEL_ERROR || strstr(message->text, ", skipping");
 }
 
 /* The rewritten XML is well-formed, so libxml2 can only have opinions about it. */
 static void on_message(G_GNUC_UNUSED void *context, raptor_log_message *message)
 {
     RdfXml *rdf = shared.user;
-    if (rdf && rdf->harvest && is_fault(message) && !g_str_has_prefix(message->text, "XML parser"))
-        reject(rdf, message->text, TEXT(""), REMEDY_SKIP);
+    if (rdf && !rdf->fault && is_fault(message) && !g_str_has_prefix(message->text, "XML parser"))
+        rdf->fault = g_strdup(message->text);
 }
 
 /* Takes over `name`. A label cannot end with a dot, though an rdf:nodeID can. */
@@ -96,11 +92,6 @@ static unsigned char *on_blank(G_GNUC_UNUSED void *context, unsigned char *name)
         raptor.raptor_free_memory(name);
     unsigned char *copy = raptor.raptor_alloc_memory(strlen(label) + 1);
     return copy ? memcpy(copy, label, strlen(label) + 1) : NULL;
-}
-
-static Text copy_text(RdfXml *rdf, const unsigned char *text, size_t length)
-{
-    return arena_text(rdf->harvest->arena, (Text){(const char *)text, length});
 }
 
 static Text convert_iri(RdfXml *rdf, raptor_uri *uri)
@@ -122,12 +113,13 @@ static Text convert_iri(RdfXml *rdf, raptor_uri *uri)
 
 static Term convert_literal(RdfXml *rdf, const raptor_term_literal_value *literal)
 {
-    Text value = copy_text(rdf, literal->string, literal->string_len);
+    Text value = {(const char *)literal->string, literal->string_len};
+    value = rdf->scope->has_text ? arena_text(rdf->harvest->arena, value) : xml_unwrap_text(rdf->harvest->arena, value);
     if (literal->datatype)
         return term_typed(value, convert_iri(rdf, literal->datatype));
-    if (!*rdf->language)
+    if (!*rdf->scope->language)
         return term_string(value);
-    Text tag = arena_text(rdf->harvest->arena, text_of(rdf->language));
+    Text tag = arena_text(rdf->harvest->arena, text_of(rdf->scope->language));
     if (!is_language_tag(tag))
         rdf->problem = "xml:lang here is not a language tag, such as 'en' or 'en-GB'";
     return (Term){TERM_TAGGED, value, language_in_lower_case(rdf->harvest->arena, tag)};
@@ -139,7 +131,7 @@ static Term convert(RdfXml *rdf, const raptor_term *term)
         return term_iri(convert_iri(rdf, term->value.uri));
     if (term->type == RAPTOR_TERM_TYPE_LITERAL)
         return convert_literal(rdf, &term->value.literal);
-    Text label = copy_text(rdf, term->value.blank.string, term->value.blank.string_len);
+    Text label = arena_text(rdf->harvest->arena, text_of((const char *)term->value.blank.string));
     if (!is_blank_label(label))
         rdf->problem = "rdf:nodeID here is not an XML name";
     return (Term){.kind = TERM_BLANK, .value = label};
@@ -147,20 +139,26 @@ static Term convert(RdfXml *rdf, const raptor_term *term)
 
 static void reject_statement(RdfXml *rdf, const Statement *statement)
 {
+    Findings *findings = rdf->harvest->findings;
+    if (!rdf->document->input->lenient) {
+        findings_fail(findings, ERROR_SYNTAX, plain_xml_place(rdf->xml), rdf->problem ? rdf->problem : rdf->repair,
+                      rdf->problem ? REMEDY_SKIP : REMEDY_REPAIR);
+        return;
+    }
     g_autoptr(GString) line = g_string_new(NULL);
     g_auto(Sink) sink;
     sink_init_string(&sink, line);
     write_statement(&sink, statement);
     sink_flush(&sink, NULL);
-    reject(rdf, rdf->problem ? rdf->problem : rdf->repair, (Text){line->str, line->len - strlen("\n")},
-           rdf->problem ? REMEDY_SKIP : REMEDY_REPAIR);
+    findings_skip(findings, plain_xml_place(rdf->xml), rdf->problem, (Text){line->str, line->len - strlen("\n")});
 }
 
 static void on_statement(void *context, raptor_statement *triple)
 {
     RdfXml *rdf = context;
-    if (rdf->harvest->findings->error || !triple->subject || !triple->predicate || !triple->object)
+    if (rdf->fault || rdf->harvest->findings->error || !triple->subject || !triple->predicate || !triple->object)
         return;
+    rdf->gave_literal |= triple->object->type == RAPTOR_TERM_TYPE_LITERAL;
     rdf->problem = rdf->repair = NULL;
     Statement statement = {0};
     statement.at[SUBJECT] = convert(rdf, triple->subject);
@@ -170,17 +168,6 @@ static void on_statement(void *context, raptor_statement *triple)
         reject_statement(rdf, &statement);
     else if (harvest_add(rdf->harvest, &statement) && rdf->repair)
         findings_repair(rdf->harvest->findings, plain_xml_place(rdf->xml), rdf->repair);
-}
-
-static bool on_piece(void *context, Text piece, const char *language)
-{
-    RdfXml *rdf = context;
-    Findings *findings = rdf->harvest->findings;
-    rdf->language = language;
-    if (raptor.raptor_parser_parse_chunk(rdf->grammar, (const unsigned char *)piece.data, piece.length, false))
-        findings_fail(findings, ERROR_SYNTAX, plain_xml_place(rdf->xml), "raptor2 cannot read this element",
-                      REMEDY_NONE);
-    return !findings->error;
 }
 
 static raptor_world *make_world(void)
@@ -197,6 +184,13 @@ static raptor_world *make_world(void)
     return raptor.raptor_world_open(world) ? NULL : world;
 }
 
+static void feed_grammar(RdfXml *rdf, Text text)
+{
+    if (raptor.raptor_parser_parse_chunk(rdf->grammar, (const unsigned char *)text.data, text.length, false) &&
+        !rdf->fault)
+        rdf->fault = g_strdup("raptor2 cannot read this element");
+}
+
 static bool start_grammar(RdfXml *rdf)
 {
     if (!shared.world)
@@ -206,22 +200,86 @@ static bool start_grammar(RdfXml *rdf)
     raptor.raptor_parser_set_option(rdf->grammar, RAPTOR_OPTION_NO_NET, NULL, true);
     raptor.raptor_parser_set_option(rdf->grammar, RAPTOR_OPTION_NO_FILE, NULL, true);
     raptor.raptor_parser_set_statement_handler(rdf->grammar, rdf, on_statement);
-    raptor_uri *uri = raptor.raptor_new_uri(shared.world, (const unsigned char *)plain_xml_base(rdf->xml));
-    bool started = uri && !raptor.raptor_parser_parse_start(rdf->grammar, uri);
-    raptor.raptor_free_uri(uri);
-    /* raptor2 only stores its first piece, so that must not be a tag. */
-    return started && on_piece(rdf, TEXT("<?xml version=\"1.0\" encoding=\"UTF-8\"?>"), "");
+    raptor_uri *base = raptor.raptor_new_uri(shared.world, (const unsigned char *)rdf->root_base.data);
+    bool started = base && !raptor.raptor_parser_parse_start(rdf->grammar, base);
+    raptor.raptor_free_uri(base);
+    if (started) /* raptor2 only stores its first text, so that must not be a tag. */
+        feed_grammar(rdf, TEXT("<?xml version=\"1.0\" encoding=\"UTF-8\"?>"));
+    return started;
+}
+
+static void stop_grammar(RdfXml *rdf)
+{
+    if (rdf->grammar)
+        raptor.raptor_free_parser(rdf->grammar);
+    rdf->grammar = NULL;
+    g_clear_pointer(&rdf->fault, g_free);
+}
+
+static void open_root(RdfXml *rdf)
+{
+    if (start_grammar(rdf))
+        feed_grammar(rdf, rdf->root);
+    else
+        findings_fail(rdf->harvest->findings, ERROR_FAILED, (Place){0}, "raptor2 cannot start its parser", REMEDY_NONE);
+}
+
+static void keep_root(RdfXml *rdf, const XmlPiece *piece)
+{
+    rdf->root = arena_text(rdf->arena, piece->text);
+    rdf->root_base = xml_wrap_base(piece->scope, rdf->arena);
+    g_autofree char *name = g_strndup(rdf->root.data, strcspn(rdf->root.data, " >"));
+    rdf->root_is_list = g_str_has_suffix(name, ":RDF") || g_str_equal(name, "<RDF");
+}
+
+/* raptor2 drops text that it has no use for, without a word. */
+static void parse_piece(RdfXml *rdf, const XmlPiece *piece)
+{
+    const XmlScope *scope = piece->scope;
+    rdf->gave_literal = false;
+    feed_grammar(rdf, piece->text);
+    if (!rdf->fault && piece->tag == XML_END && scope->has_text && !scope->is_literal && !rdf->gave_literal)
+        rdf->fault = g_strdup(
+            "this element holds text where RDF/XML allows none; mixed content needs rdf:parseType=\"Literal\"");
+}
+
+/* After a fault raptor2 may invent triples or ignore all that follows, so a new parser starts at the next description.
+ */
+static void report_fault(RdfXml *rdf, const XmlPiece *piece)
+{
+    Findings *findings = rdf->harvest->findings;
+    bool can_resume = rdf->root_is_list && (piece->depth > 1 || piece->tag == XML_END);
+    if (can_resume && rdf->document->input->lenient)
+        findings_skip(findings, plain_xml_place(rdf->xml), rdf->fault, TEXT(""));
+    else
+        findings_fail(findings, ERROR_SYNTAX, plain_xml_place(rdf->xml), rdf->fault,
+                      can_resume ? REMEDY_SKIP : REMEDY_NONE);
+    stop_grammar(rdf);
+}
+
+static bool on_piece(void *context, const XmlPiece *piece)
+{
+    RdfXml *rdf = context;
+    rdf->scope = piece->scope;
+    bool is_root = piece->tag == XML_START && piece->depth == 1;
+    if (is_root)
+        keep_root(rdf, piece);
+    if (!rdf->grammar && piece->tag == XML_START && piece->depth <= 2)
+        open_root(rdf);
+    if (rdf->grammar && !is_root)
+        parse_piece(rdf, piece);
+    if (rdf->fault)
+        report_fault(rdf, piece);
+    return !rdf->harvest->findings->error;
 }
 
 static bool start(RdfXml *rdf, GError **error)
 {
-    if (!library_open(&library, error))
-        return false;
     lock_world(rdf);
-    rdf->xml = plain_xml_new(rdf->document->base, on_piece, rdf, error);
-    bool started = rdf->xml && start_grammar(rdf);
+    if (library_open(&library, error))
+        rdf->xml = plain_xml_new(rdf->document->base, on_piece, rdf, error);
     unlock_world();
-    return started || (!*error && FAIL(error, ERROR_FAILED, "raptor2 cannot start its RDF/XML parser"));
+    return rdf->xml;
 }
 
 static bool fill(Parser *parser, Harvest *harvest)
@@ -249,18 +307,17 @@ static bool fill(Parser *parser, Harvest *harvest)
 static void free_rdfxml(Parser *parser)
 {
     RdfXml *rdf = (RdfXml *)parser;
-    rdf->harvest = NULL;
     lock_world(rdf);
-    if (rdf->grammar)
-        raptor.raptor_free_parser(rdf->grammar);
+    stop_grammar(rdf);
     plain_xml_free(rdf->xml);
     unlock_world();
+    arena_free(rdf->arena);
     g_free(rdf);
 }
 
 Parser *rdfxml_parser_new(const Document *document)
 {
     RdfXml *rdf = g_new(RdfXml, 1);
-    *rdf = (RdfXml){.base = {fill, free_rdfxml}, .document = document};
+    *rdf = (RdfXml){.base = {fill, free_rdfxml}, .document = document, .arena = arena_new()};
     return &rdf->base;
 }

@@ -1,24 +1,25 @@
 #include "rdf/xml_scope.h"
 
 #include "rdf/iri.h"
-#include "rdf/term.h"
+#include "rdf/lexer.h"
 
 #define XML_NAMESPACE "http://www.w3.org/XML/1998/namespace"
 
 /* An IRI follows as it is: raptor2 does not touch a query. */
 #define IRI_WRAPPING "x-saint-iri:/?"
 
-/* A base follows, percent-encoded into one segment. raptor2 only appends '#' and an rdf:ID to it. */
-#define BASE_WRAPPING "x-saint-base:/"
+/* Any text follows, percent-encoded into one segment. As a base, raptor2 only appends '#' and an rdf:ID to it. */
+#define TEXT_WRAPPING "x-saint-text:/"
 
 XmlScope xml_scope_of_document(const char *base)
 {
-    return (XmlScope){g_ref_string_new(""), g_ref_string_new(base ? base : XML_MISSING_BASE), false};
+    return (XmlScope){.language = g_ref_string_new(""), .base = g_ref_string_new(base ? base : XML_MISSING_BASE)};
 }
 
 XmlScope xml_scope_inside(const XmlScope *outer)
 {
-    return (XmlScope){g_ref_string_acquire(outer->language), g_ref_string_acquire(outer->base), outer->is_literal};
+    return (XmlScope){g_ref_string_acquire(outer->language), g_ref_string_acquire(outer->base),
+                      .is_literal = outer->is_literal};
 }
 
 void xml_scope_clear(XmlScope *scope)
@@ -57,30 +58,51 @@ void xml_scope_apply(XmlScope *scope, Arena *arena, const XmlAttribute *attribut
                             !text_equal(value, TEXT("daml:collection"));
 }
 
+static Text wrap_text(Arena *arena, Text text)
+{
+    g_autofree char *segment = g_uri_escape_string(arena_text(arena, text).data, NULL, TRUE);
+    return arena_join(arena, TEXT(TEXT_WRAPPING), text_of(segment));
+}
+
 Text xml_wrap_base(const XmlScope *scope, Arena *arena)
 {
-    g_autofree char *document = g_strndup(scope->base, strcspn(scope->base, "#"));
-    g_autofree char *segment = g_uri_escape_string(document, NULL, FALSE);
-    return arena_join(arena, TEXT(BASE_WRAPPING), text_of(segment));
+    return wrap_text(arena, (Text){scope->base, strcspn(scope->base, "#")});
+}
+
+/* Whether all space in `value` is single spaces between other characters. */
+static bool has_tidy_space(Text value)
+{
+    for (size_t i = 0; i < value.length; i++)
+        if (is_space(value.data[i]) &&
+            (value.data[i] != ' ' || i == 0 || i + 1 == value.length || value.data[i + 1] == ' '))
+            return false;
+    return true;
 }
 
 Text xml_wrap_value(const XmlScope *scope, Arena *arena, const XmlAttribute *attribute)
 {
     if (is_xml(attribute, "base"))
         return xml_wrap_base(scope, arena);
-    if (is_rdf(attribute, "about") || is_rdf(attribute, "resource") || is_rdf(attribute, "datatype") ||
-        is_rdf(attribute, "type"))
-        return arena_join(arena, TEXT(IRI_WRAPPING), iri_resolve(arena, text_of(scope->base), attribute->value));
-    return attribute->value;
+    bool is_iri = is_rdf(attribute, "about") || is_rdf(attribute, "resource") || is_rdf(attribute, "datatype") ||
+                  is_rdf(attribute, "type");
+    Text value = is_iri ? iri_resolve(arena, text_of(scope->base), attribute->value) : attribute->value;
+    if (!has_tidy_space(value) || text_has_prefix(value, TEXT(TEXT_WRAPPING)))
+        return wrap_text(arena, value);
+    return is_iri ? arena_join(arena, TEXT(IRI_WRAPPING), value) : value;
+}
+
+Text xml_unwrap_text(Arena *arena, Text text)
+{
+    g_autofree char *decoded =
+        text_has_prefix(text, TEXT(TEXT_WRAPPING))
+            ? g_uri_unescape_segment(text.data + strlen(TEXT_WRAPPING), text.data + text.length, NULL)
+            : NULL;
+    return arena_text(arena, decoded ? text_of(decoded) : text);
 }
 
 Text xml_unwrap_iri(Arena *arena, Text iri)
 {
     if (text_has_prefix(iri, TEXT(IRI_WRAPPING)))
         return arena_text(arena, (Text){iri.data + strlen(IRI_WRAPPING), iri.length - strlen(IRI_WRAPPING)});
-    g_autofree char *decoded =
-        text_has_prefix(iri, TEXT(BASE_WRAPPING))
-            ? g_uri_unescape_segment(iri.data + strlen(BASE_WRAPPING), iri.data + iri.length, NULL)
-            : NULL;
-    return arena_text(arena, decoded ? text_of(decoded) : iri);
+    return xml_unwrap_text(arena, iri);
 }

@@ -1,7 +1,8 @@
-/* What an element of RDF/XML inherits from its ancestors, and the resolving of its IRIs.
+/* What an element of RDF/XML inherits from its ancestors, and the guarding of its attributes from raptor2.
  *
  * raptor2 departs from RFC 3986: it drops the query of a base, adds a path to one that has none, and rewrites absolute
- * IRIs. So it gets each IRI already resolved, inside a wrapping that it leaves alone. */
+ * IRIs. It also trims and squeezes the space in every attribute. So it gets each IRI already resolved, and gets IRIs
+ * and untidy values inside a wrapping that it leaves alone. */
 #pragma once
 
 #include "base/arena.h"
@@ -11,6 +12,7 @@ typedef struct {
     char *language; /* "" for none */
     char *base;
     bool is_literal; /* the content is an XML literal, whose attributes mean nothing */
+    bool has_text;   /* so far, other than space */
 } XmlScope;
 
 typedef struct {
@@ -35,5 +37,6 @@ void xml_scope_clear(XmlScope *scope);
 Text xml_wrap_base(const XmlScope *scope, Arena *arena);
 Text xml_wrap_value(const XmlScope *scope, Arena *arena, const XmlAttribute *attribute);
 
-/* The IRI that one from raptor2 stands for, in `arena` and followed by a NUL. */
+/* What an IRI from raptor2, or a literal that was an attribute, stands for: in `arena`, and followed by a NUL. */
 Text xml_unwrap_iri(Arena *arena, Text iri);
+Text xml_unwrap_text(Arena *arena, Text text);
