@@ -20,6 +20,8 @@ $(BUILD)/obj/page_files.c: src/server/embed.sh $(PAGE_FILES)
 $(BUILD)/obj/page_files.o: $(BUILD)/obj/page_files.c
 	$(COMPILE) -c $< -o $@
 
+$(BUILD)/fuzzers/http_fields: $(call objects,src/server/form.c src/server/media.c)
+
 $(EDITOR_FILES):
 	@echo '$@ is missing. On Debian, `make packages` installs it.' >&2; exit 1
 

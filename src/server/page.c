@@ -6,9 +6,9 @@
 #include "src/server/routes.h"
 
 /* Nothing inline and nothing from elsewhere, so stored text could not run even if it did become markup. */
-#define POLICY                                                                                                         \
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; "   \
-    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+static const char POLICY[] = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+                             "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+                             "require-trusted-types-for 'script'";
 
 static const char *media_type_of(const char *name)
 {

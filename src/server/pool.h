@@ -64,8 +64,9 @@ void job_free(Job *job);
 /* Before any output. The default is 204 No Content. */
 void job_set_reply(Job *job, JobReply reply);
 
-/* A SaintWrite whose context is a Job. It waits while the client is far behind, and refuses once the job is stopped. */
-int job_write(void *job, const char *data, size_t length);
+/* A SaintWrite whose context is the Job. It waits while the client is far behind, and refuses once the job is stopped.
+ */
+int job_write(void *context, const char *data, size_t length);
 
 /* Only the first failure of a job counts. Returns false. */
 bool job_fail(Job *job, unsigned status, const char *format, ...) G_GNUC_PRINTF(3, 4);

@@ -38,7 +38,7 @@ static void send_response(Request *request, unsigned status, struct MHD_Response
 
 void reply_bytes(Request *request, unsigned status, const void *data, size_t length, const char *const *headers)
 {
-    request->bytes_sent = request->method == METHOD_HEAD ? 0 : length;
+    request->bytes_sent = request->method == METHOD_HEAD || status == MHD_HTTP_NOT_MODIFIED ? 0 : length;
     send_response(request, status, MHD_create_response_from_buffer(length, (void *)data, MHD_RESPMEM_PERSISTENT),
                   headers);
 }
@@ -110,6 +110,16 @@ static ssize_t read_stream(void *context, uint64_t position G_GNUC_UNUSED, char 
     return (ssize_t)length;
 }
 
+/* libmicrohttpd 0.9.75 sends a last chunk even after HEAD, which would spoil the connection's next reply. */
+static struct MHD_Response *stream_response(Request *request)
+{
+    struct MHD_Response *response =
+        MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, request, NULL);
+    if (response && request->method == METHOD_HEAD)
+        MHD_set_response_options(response, MHD_RF_HTTP_1_0_COMPATIBLE_STRICT, MHD_RO_END);
+    return response;
+}
+
 void reply_from_job(Request *request, Pool *pool, JobWork work)
 {
     request->job = job_start(pool, work, request, request_socket(request));
@@ -126,8 +136,5 @@ void reply_from_job(Request *request, Pool *pool, JobWork work)
     if (request->piece.last)
         reply_bytes(request, reply->status, request->piece.bytes->str, request->piece.bytes->len, headers);
     else
-        send_response(
-            request, reply->status,
-            MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_BYTES, read_stream, request, NULL),
-            headers);
+        send_response(request, reply->status, stream_response(request), headers);
 }

@@ -92,7 +92,7 @@ static void on_body_part(Server *server, Exchange *exchange, const char *data, s
         return;
     size_t limit = server->site.config->max_body_bytes;
     exchange->body_bytes += length;
-    size_t all_bodies = server->body_bytes += length;
+    size_t all_bodies = atomic_fetch_add(&server->body_bytes, length) + length;
     if (exchange->body_bytes > limit)
         exchange->body = BODY_TOO_LARGE;
     else if (exchange->body_bytes > SMALL_BODY_BYTES && all_bodies / FULL_BODIES > limit)

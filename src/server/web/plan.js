@@ -8,7 +8,6 @@ import {bar, counted, duration, number} from "./widgets.js";
  * @typedef {object} PlanNode
  * @property {string} operator
  * @property {string} [detail]
- * @property {string} [pattern]
  * @property {string} [order]
  * @property {number} [estimated_rows]
  * @property {number} [rows]
@@ -53,26 +52,31 @@ function withShortNames(text) {
   return text.replace(/<([^\s<>]+)>/g, (whole, value) => (shortName(value) === value ? whole : shortName(value)));
 }
 
-/**
- * @param {PlanNode} node
- * @returns {HTMLElement}
- */
-function nodeView(node) {
-  const {operator, detail, pattern, order, estimated_rows: estimate, rows, pages, ms, children = []} = node;
+/** @param {PlanNode} node */
+function operatorView(node) {
+  const {operator, detail = "", order, estimated_rows: estimate, rows, pages, ms} = node;
   const facts = [
     rows !== undefined && counted(rows, "row"),
     estimate !== undefined && `${number(Math.round(estimate))} expected`,
     pages !== undefined && counted(pages, "page"),
     ms !== undefined && duration(ms),
   ];
-  const text = detail && pattern && !detail.includes(pattern) ? `${pattern}  ${detail}` : detail || pattern || "";
-  return html("li", {},
-    html("div", {class: "operator"},
-      html("strong", {}, operator), order && html("span", {class: "tag"}, order),
-      html("code", {class: "term"}, withShortNames(text)),
-      html("span", {class: "muted facts"}, facts.filter(Boolean).join(" · ")),
-      blocksView(node)),
-    children.length > 0 && html("ul", {}, ...children.map(nodeView)));
+  return html("div", {class: "operator"},
+    html("strong", {}, operator), order && html("span", {class: "tag"}, order),
+    html("code", {class: "term"}, withShortNames(detail)),
+    html("span", {class: "muted facts"}, facts.filter(Boolean).join(" · ")),
+    blocksView(node));
+}
+
+/**
+ * An operator's only input stands right below it, so that a long pipeline does not drift to the right.
+ * @param {PlanNode} node
+ * @returns {HTMLElement[]}
+ */
+function treeView(node) {
+  const inputs = (node.children || []).map(treeView);
+  const branches = () => [html("ul", {}, ...inputs.map((input) => html("li", {}, ...input)))];
+  return [operatorView(node), ...(inputs.length > 1 ? branches() : inputs.flat())];
 }
 
 /**
@@ -112,6 +116,7 @@ export async function planView(query, options) {
     html("div", {class: "heading"}, html("h2", {role: "status"}, "Plan"),
       html("span", {class: "muted"}, `${counted(indexed.rows, "row")} · strategy ${indexed.explanation.strategy}`)),
     compared,
-    html("ul", {class: "plan card"}, nodeView(indexed.explanation.plan)),
+    html("div", {class: "plan card"},
+      html("p", {class: "muted"}, "Rows flow from the bottom to the top."), ...treeView(indexed.explanation.plan)),
   ];
 }
