@@ -16,11 +16,11 @@ typedef struct {
     Order order;
     unsigned length;
     Key low, high;
-} Prefix;
+} KeyPrefix;
 
 /* The range that holds exactly the quads equal to `pattern` at the `bound` positions. The default graph has no range of
  * its own: a bound graph of ID_NONE counts as not bound, unless all four positions are. */
-Prefix prefix_of_pattern(const Quad *pattern, unsigned bound);
+KeyPrefix prefix_of_pattern(const Quad *pattern, unsigned bound);
 
 /* The exact number of quads in that range. With nothing bound but the default graph, the number of its quads. */
 bool counts_of_pattern(Store *store, const Quad *pattern, unsigned bound, uint64_t *count, GError **error);
