@@ -7,7 +7,7 @@
 #include "quadstore/run_cursor.h"
 
 enum {
-    HEAVY_RUNS = 8,    /* a build stores the prefixes in which this many runs end */
+    HEAVY_RUNS = 8,     /* a build stores the prefixes in which this many runs end */
     HEAVY_QUADS = 2048, /* a small write stores those with this many quads */
     SAMPLE_INTERVAL = 256,
     N_PATTERNS = 1 << N_POSITIONS,
@@ -23,12 +23,14 @@ typedef struct {
 #define O BOUND_OBJECT
 #define G BOUND_GRAPH
 static const Access ACCESS[N_PATTERNS] = {
-    [0] = {ORDER_SPOG, 0},         [S] = {ORDER_SPOG, 1},         [P] = {ORDER_PSOG, 1},
-    [O] = {ORDER_OSPG, 1},         [S | P] = {ORDER_SPOG, 2},     [P | O] = {ORDER_POSG, 2},
-    [O | S] = {ORDER_OSPG, 2},     [S | P | O] = {ORDER_SPOG, 3}, [G] = {ORDER_GSPO, 1},
-    [G | S] = {ORDER_GSPO, 2},     [G | P] = {ORDER_GPSO, 2},     [G | O] = {ORDER_GOSP, 2},
-    [G | S | P] = {ORDER_GSPO, 3}, [G | P | O] = {ORDER_GPOS, 3}, [G | O | S] = {ORDER_GOSP, 3},
-    [G | S | P | O] = {ORDER_SPOG, 4},
+    [0] = {ORDER_SPOG, 0},         [S] = {ORDER_SPOG, 1},
+    [P] = {ORDER_PSOG, 1},         [O] = {ORDER_OSPG, 1},
+    [S | P] = {ORDER_SPOG, 2},     [P | O] = {ORDER_POSG, 2},
+    [O | S] = {ORDER_OSPG, 2},     [S | P | O] = {ORDER_SPOG, 3},
+    [G] = {ORDER_GSPO, 1},         [G | S] = {ORDER_GSPO, 2},
+    [G | P] = {ORDER_GPSO, 2},     [G | O] = {ORDER_GOSP, 2},
+    [G | S | P] = {ORDER_GSPO, 3}, [G | P | O] = {ORDER_GPOS, 3},
+    [G | O | S] = {ORDER_GOSP, 3}, [G | S | P | O] = {ORDER_SPOG, 4},
 };
 #undef S
 #undef P
@@ -120,9 +122,10 @@ static bool read_from(Store *store, const KeyPrefix *prefix, Key *found, Count *
 
 static bool write_count(Store *store, const KeyPrefix *prefix, Count count, GError **error)
 {
-    g_autoptr(Sql) sql = sql_open(
-        store, count.quads ? "INSERT OR REPLACE INTO counts VALUES(?1, ?2, ?3)" : "DELETE FROM counts WHERE prefix = ?1",
-        error);
+    g_autoptr(Sql) sql = sql_open(store,
+                                  count.quads ? "INSERT OR REPLACE INTO counts VALUES(?1, ?2, ?3)"
+                                              : "DELETE FROM counts WHERE prefix = ?1",
+                                  error);
     if (!sql)
         return false;
     CountKey key;

@@ -15,8 +15,8 @@ static bool parse_bucket(Store *store, Sql *sql, const Text *key, Bucket *bucket
 bool dictionary_read_bucket(Store *store, Text key, bool only_matches, Bucket *bucket, GString *separator,
                             GError **error)
 {
-    g_autoptr(Sql) sql =
-        sql_open(store, "SELECT separator, data FROM term_buckets WHERE separator <= ?1 ORDER BY separator DESC", error);
+    g_autoptr(Sql) sql = sql_open(
+        store, "SELECT separator, data FROM term_buckets WHERE separator <= ?1 ORDER BY separator DESC", error);
     if (!sql)
         return false;
     sql_bind_bytes(sql, 1, key);
@@ -130,7 +130,8 @@ typedef struct {
     size_t n_allowed; /* counts down, for ids found and heads visited */
 } PrefixSearch;
 
-/* Adds the terms of the bucket that begin with `start`. Or, given `after`, lowers that to the first key from `start` on. */
+/* Adds the terms of the bucket that begin with `start`. Or, given `after`, lowers that to the first key from `start`
+ * on. */
 static bool sift_bucket(PrefixSearch *search, const Bucket *bucket, Text start, GString *after, GError **error)
 {
     for (uint32_t i = 0; i < bucket->n_terms; i++) {

@@ -37,7 +37,8 @@ bool store_put_blob(Store *store, const char *name, const void *data, size_t siz
 
 bool store_delete_blobs(Store *store, const char *prefix, GError **error)
 {
-    g_autoptr(Sql) sql = open_with_name(store, "DELETE FROM blobs WHERE substr(name, 1, length(?1)) = ?1", prefix, error);
+    g_autoptr(Sql) sql =
+        open_with_name(store, "DELETE FROM blobs WHERE substr(name, 1, length(?1)) = ?1", prefix, error);
     return sql && sql_run(sql, error);
 }
 

@@ -2,7 +2,7 @@
 #include "quadstore/followers.h"
 #include "quadstore/new_terms.h"
 
-enum { DEFAULT_PATIENCE_MS = 5000, DEFAULT_CACHE_SIZE = 1 << 30, MIN_CACHE_SIZE = 2 << 20 };
+enum { DEFAULT_PATIENCE_MS = 5000, DEFAULT_CACHE_SIZE = 2000 << 20, MIN_CACHE_SIZE = 2 << 20 };
 
 /* The columns of the table are the fields of State, in sequence. */
 typedef union {

@@ -33,7 +33,8 @@ static void make_slots(TermReader *reader, unsigned bits)
 TermReader *term_reader_new(Store *store, size_t cache_bytes)
 {
     TermReader *reader = g_new(TermReader, 1);
-    *reader = (TermReader){.store = store, .cache_bytes = cache_bytes, .chunks = arena_new(), .row = g_byte_array_new()};
+    *reader =
+        (TermReader){.store = store, .cache_bytes = cache_bytes, .chunks = arena_new(), .row = g_byte_array_new()};
     make_slots(reader, FIRST_SLOT_BITS);
     return reader;
 }

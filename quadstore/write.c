@@ -102,7 +102,8 @@ static bool edit_all(Store *store, const Quad *quads, const BlockId *blocks, siz
         succeeded = edit_order(store, order, quads, blocks, n_quads, edits.data, budget, error);
     buffer_release(&edits, budget);
     return succeeded && vectors_follow(store, quads, n_quads, budget, error) &&
-           text_index_follow(store, quads, n_quads, budget, error) && paths_follow(store, quads, n_quads, budget, error);
+           text_index_follow(store, quads, n_quads, budget, error) &&
+           paths_follow(store, quads, n_quads, budget, error);
 }
 
 bool quads_add(Store *store, const Quad *quads, const BlockId *blocks, size_t n_quads, Budget *budget, GError **error)

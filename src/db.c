@@ -31,7 +31,8 @@ static const SettingRule SETTING_RULES[N_SETTINGS] = {
     [SAINT_ALLOW_LOAD] = {"the switch for LOAD", 0, 1, 0},
     [SAINT_BATCH_ROWS] = {"the size of a batch", 1, MAX_BATCH_ROWS, MAX_BATCH_ROWS},
     [SAINT_PROFILE] = {"the profile switch", 0, 1, 0},
-    [SAINT_SKIP_INDEXES] = {"the set of skipped indexes", 0, SAINT_INDEX_TEXT | SAINT_INDEX_VECTORS | SAINT_INDEX_PATHS, 0},
+    [SAINT_SKIP_INDEXES] = {"the set of skipped indexes", 0, SAINT_INDEX_TEXT | SAINT_INDEX_VECTORS | SAINT_INDEX_PATHS,
+                            0},
 };
 
 const char *saint_version(void)

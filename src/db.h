@@ -15,18 +15,23 @@ typedef enum { TRANSACTION_NONE, TRANSACTION_READ, TRANSACTION_WRITE } Transacti
 struct SaintDb {
     char *path; /* NULL for a handle with no database */
     unsigned flags;
-    Store *store;      /* NULL while the file does not exist */
-    BlockGraph *index; /* loaded on demand; use db_index() */
+    Store *store;              /* NULL exactly when `path` is */
+    BlockGraph *index;         /* loaded on demand; use db_index() */
+    uint64_t index_generation; /* the commit that `index` belongs to */
     int64_t settings[N_SETTINGS];
     atomic_bool cancelled;
     Progress progress;
     char *message;
     TransactionKind transaction; /* the one that saint_begin() opened */
     unsigned n_readers;          /* db_begin_read() calls not yet ended */
+    unsigned n_changes;          /* the same for db_begin_change() */
 };
 
 /* Keeps the message of `error` and returns its status. */
 SaintStatus db_fail(SaintDb *db, const GError *error);
+
+/* The same for a SAINT_MISUSE with this message. */
+SaintStatus db_misuse(SaintDb *db, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 /* Starts a job's budget from the settings, and forgets an earlier saint_cancel() if nothing else is running. Only a
  * `timed` job has the time limit. */
@@ -46,7 +51,7 @@ bool db_end_change(SaintDb *db, bool keep, GError **error);
 /* The block graph of the current snapshot or change. Lent until that ends. */
 BlockGraph *db_index(SaintDb *db, GError **error);
 
-/* Within a change: adds or removes quads and keeps every index right. Reorders `quads`. Adds to `*n_changed` how many
+/* Within a change: adds or removes quads and keeps every index right. Overwrites `quads`. Adds to `*n_changed` how many
  * were really new, or really there. */
 bool db_insert(SaintDb *db, Quad *quads, size_t n_quads, Budget *budget, uint64_t *n_changed, GError **error);
 bool db_delete(SaintDb *db, Quad *quads, size_t n_quads, Budget *budget, uint64_t *n_changed, GError **error);
