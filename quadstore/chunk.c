@@ -22,7 +22,7 @@ static Text kept_in_chunk(Text key)
     return key.length > CHUNK_MAX_KEY || key.length == 0 ? TEXT("") : key;
 }
 
-void chunk_write(GByteArray *out, uint64_t number, const Text *keys, size_t n_keys)
+void chunk_encode(GByteArray *out, uint64_t number, const Text *keys, size_t n_keys)
 {
     size_t start = out->len, total = 0;
     for (size_t i = 0; i < n_keys; i++)
@@ -43,7 +43,7 @@ void chunk_write(GByteArray *out, uint64_t number, const Text *keys, size_t n_ke
     g_byte_array_set_size(out, (guint)(at - out->data));
 }
 
-void chunk_write_long(GByteArray *out, uint64_t serial, Text key)
+void chunk_encode_long(GByteArray *out, uint64_t serial, Text key)
 {
     guint start = out->len;
     g_byte_array_set_size(out, start + CHECKSUM_SIZE);
@@ -70,7 +70,7 @@ static bool find_value(ChunkEntry *entry)
     return true;
 }
 
-Chunk *chunk_read(const uint8_t *row, size_t size, uint64_t number, Arena *arena)
+Chunk *chunk_decode(const uint8_t *row, size_t size, uint64_t number, Arena *arena)
 {
     if (size < CHUNK_HEADER_SIZE || !row_is_intact(row, size, number))
         return NULL;
@@ -102,7 +102,7 @@ Chunk *chunk_read(const uint8_t *row, size_t size, uint64_t number, Arena *arena
     return at == end ? chunk : NULL;
 }
 
-bool chunk_read_long(const uint8_t *row, size_t size, uint64_t serial, Arena *arena, ChunkEntry *entry)
+bool chunk_decode_long(const uint8_t *row, size_t size, uint64_t serial, Arena *arena, ChunkEntry *entry)
 {
     if (!row_is_intact(row, size, chunk_long_row(serial)))
         return false;

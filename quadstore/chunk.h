@@ -26,8 +26,8 @@ static inline uint64_t chunk_long_row(uint64_t serial)
 }
 
 /* Append a sealed row to `out`. */
-void chunk_write(GByteArray *out, uint64_t number, const Text *keys, size_t n_keys);
-void chunk_write_long(GByteArray *out, uint64_t serial, Text key);
+void chunk_encode(GByteArray *out, uint64_t number, const Text *keys, size_t n_keys);
+void chunk_encode_long(GByteArray *out, uint64_t serial, Text key);
 
 typedef struct {
     const char *key; /* followed by a NUL; NULL for a long key that was not read yet */
@@ -41,8 +41,8 @@ typedef struct {
 } Chunk;
 
 /* Both decode a padded row into `arena`, and give NULL or false if it is damaged. */
-Chunk *chunk_read(const uint8_t *row, size_t size, uint64_t number, Arena *arena);
-bool chunk_read_long(const uint8_t *row, size_t size, uint64_t serial, Arena *arena, ChunkEntry *entry);
+Chunk *chunk_decode(const uint8_t *row, size_t size, uint64_t number, Arena *arena);
+bool chunk_decode_long(const uint8_t *row, size_t size, uint64_t serial, Arena *arena, ChunkEntry *entry);
 
 /* How many leading bytes are equal. */
 size_t text_common_length(Text a, Text b);

@@ -50,11 +50,12 @@ Piece *piece_of_more_terms(uint64_t first_serial, const Text *keys, size_t n_key
     piece->n_terms = n_keys - n_stored;
     for (size_t first = 0; first < n_keys; first += CHUNK_TERMS) {
         uint64_t number = chunk_number(first_serial + first);
-        chunk_write(begin_row(piece, number, TEXT("")), number, keys + first, MIN(n_keys - first, (size_t)CHUNK_TERMS));
+        chunk_encode(begin_row(piece, number, TEXT("")), number, keys + first,
+                     MIN(n_keys - first, (size_t)CHUNK_TERMS));
     }
     for (size_t i = n_stored; i < n_keys; i++)
         if (keys[i].length > CHUNK_MAX_KEY)
-            chunk_write_long(begin_row(piece, chunk_long_row(first_serial + i), TEXT("")), first_serial + i, keys[i]);
+            chunk_encode_long(begin_row(piece, chunk_long_row(first_serial + i), TEXT("")), first_serial + i, keys[i]);
     return piece;
 }
 

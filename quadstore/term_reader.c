@@ -103,7 +103,7 @@ static const ChunkEntry *load_entry(TermReader *reader, uint64_t serial, GError 
     if (!chunk || chunk_slot(serial) >= chunk->n_terms) { /* the last chunk grows as terms are interned */
         if (!read_row(reader, serial, number, error))
             return NULL;
-        chunk = chunk_read(row->data, row->len, number, reader->chunks);
+        chunk = chunk_decode(row->data, row->len, number, reader->chunks);
         if (!chunk || chunk_slot(serial) >= chunk->n_terms)
             return fail_damaged(reader, serial, error);
         remember(reader, number, chunk);
@@ -113,8 +113,8 @@ static const ChunkEntry *load_entry(TermReader *reader, uint64_t serial, GError 
         return entry;
     if (!read_row(reader, serial, chunk_long_row(serial), error))
         return NULL;
-    return chunk_read_long(row->data, row->len, serial, reader->chunks, entry) ? entry
-                                                                               : fail_damaged(reader, serial, error);
+    return chunk_decode_long(row->data, row->len, serial, reader->chunks, entry) ? entry
+                                                                                 : fail_damaged(reader, serial, error);
 }
 
 static inline const ChunkEntry *find_entry(TermReader *reader, uint64_t serial, GError **error)
