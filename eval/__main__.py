@@ -1,7 +1,6 @@
 """Repeats the experiment of the SAINT-DB paper, measures the optional indexes, and writes CSV files and plots."""
 import argparse
 import datetime
-import os
 import platform
 import re
 import sys
@@ -9,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from eval import workloads
+from eval.bench.measure import cores, memory_bytes
 from eval.experiments import EXPERIMENTS, Setting
 from eval.plots import plot_all
 from eval.programs import Failure, Programs, run
@@ -42,12 +42,11 @@ def read_command_line() -> argparse.Namespace:
 
 def describe_machine(programs: Programs, quick: bool) -> list[Fact]:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return [Fact("date", datetime.date.today().isoformat()),
             Fact("version", run(programs.command("saint-query", "--version")).output.decode().strip()),
             Fact("processor", model[1] if model else platform.machine()),
-            Fact("cores", str(len(os.sched_getaffinity(0)))),
-            Fact("memory", f"{memory / 2**30:.0f} GiB"),
+            Fact("cores", str(cores())),
+            Fact("memory", f"{memory_bytes() / 2**30:.0f} GiB"),
             Fact("effort", "quick" if quick else "full")]
 
 

@@ -80,7 +80,7 @@ static bool time_lookups(Store *store, const Pattern *pattern, const GArray *sam
         if (!look_up(cursor, pattern, &g_array_index(sample, Key, i), &cost->n_quads, error))
             return false;
     double nanoseconds = (double)(g_get_monotonic_time() - start) * 1000 / sample->len;
-    cost->nanoseconds = cost->nanoseconds ? MIN(cost->nanoseconds, nanoseconds) : nanoseconds;
+    cost->nanoseconds = cost->nanoseconds > 0 ? MIN(cost->nanoseconds, nanoseconds) : nanoseconds;
     return true;
 }
 

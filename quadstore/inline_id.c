@@ -108,7 +108,8 @@ Value inline_id_to_value(TermId id)
     case ID_DECIMAL:
         return (Value){.type = VALUE_DECIMAL, .scale = DECIMAL_SCALE, .coefficient = payload - ZERO_PAYLOAD};
     case ID_DATE:
-        return (Value){.type = VALUE_DATE, .zone = ZONE_NONE, .moment = {YEAR_1_SECONDS + payload * SECONDS_PER_DAY}};
+        return (Value){
+            .type = VALUE_DATE, .zone = ZONE_NONE, .moment = {YEAR_1_SECONDS + payload * SECONDS_PER_DAY, 0}};
     default:
         return (Value){.type = VALUE_DATE_TIME,
                        .zone = kind == ID_DATE_TIME ? ZONE_NONE : 0,

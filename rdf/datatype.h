@@ -5,8 +5,8 @@
 
 typedef struct {
     Text iri;
+    Wide least, most; /* of a type derived from xsd:integer; both 0 for no bounds */
     ValueType type;
-    Wide least, most;   /* of a type derived from xsd:integer; both 0 for no bounds */
     bool needs_zone;    /* xsd:dateTimeStamp */
     int duration_parts; /* a DurationParts */
 } Datatype;

@@ -172,8 +172,8 @@ static void big_align(Big *a, Big *b)
 static Value value_of_big(const Big *big, ValueType type, Arena *arena)
 {
     size_t room = MAX(mpz_sizeinbase(big->coefficient, 10), big->scale) + 4;
-    g_autofree char *digits = g_malloc(room);
-    g_autofree char *spelling = g_malloc(room);
+    g_autoptr(Arena) work = arena_new();
+    char *digits = arena_bytes(work, room), *spelling = arena_bytes(work, room);
     mpz_get_str(digits, 10, big->coefficient);
     bool negative = digits[0] == '-';
     Text text = {spelling, lay_out(negative, text_of(digits + negative), big->scale, type, spelling)};

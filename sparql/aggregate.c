@@ -62,6 +62,20 @@ static void concatenate(Evaluator *evaluator, AggregateState *state, Text separa
     state->value = value_string((Text){state->text.data, after});
 }
 
+/* Breaks ties by spelling, so that MIN and MAX do not depend on the order of the rows. */
+static int strict_order(const Value *a, const Value *b)
+{
+    int order = value_order(a, b);
+    bool are_one_number =
+        value_is_exact(a) && a->type == b->type && a->term.kind == TERM_NONE && b->term.kind == TERM_NONE;
+    if (order || are_one_number)
+        return order;
+    char buffer_a[VALUE_SPELLING_SIZE], buffer_b[VALUE_SPELLING_SIZE];
+    Term term_a = value_spell(a, buffer_a), term_b = value_spell(b, buffer_b);
+    order = text_compare(term_a.value, term_b.value);
+    return order ? order : text_compare(term_a.suffix, term_b.suffix);
+}
+
 void aggregate_add(Evaluator *evaluator, const Aggregate *aggregate, AggregateState *state, const Value *value)
 {
     switch (aggregate->kind) {
@@ -73,11 +87,11 @@ void aggregate_add(Evaluator *evaluator, const Aggregate *aggregate, AggregateSt
         add_to_sum(evaluator, state, value);
         break;
     case AGGREGATE_MIN:
-        if (!state->count || value_order(value, &state->value) < 0)
+        if (!state->count || strict_order(value, &state->value) < 0)
             keep(evaluator, state, value);
         break;
     case AGGREGATE_MAX:
-        if (value_order(value, &state->value) > 0)
+        if (strict_order(value, &state->value) > 0)
             keep(evaluator, state, value);
         break;
     case AGGREGATE_SAMPLE:

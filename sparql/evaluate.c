@@ -204,6 +204,16 @@ static Value concatenate(Evaluator *evaluator, const Expr *expr, const Value *ro
     return draft_finish(evaluator, &model);
 }
 
+/* Work on a long text or number is slow enough that a batch of it must not outlast a time limit. */
+static bool may_work_on(Evaluator *evaluator, const Value *value)
+{
+    enum { LONG_TEXT_BYTES = 1024 };
+    if (value_is_error(value))
+        return false;
+    return value->term.value.length < LONG_TEXT_BYTES ||
+           (!evaluator->fatal && budget_check(evaluator->budget, &evaluator->fatal));
+}
+
 static Value call_function(Evaluator *evaluator, const Expr *expr, const Value *row)
 {
     g_assert(FUNCTIONS[expr->op]);
@@ -214,7 +224,7 @@ static Value call_function(Evaluator *evaluator, const Expr *expr, const Value *
     call.expr = expr;
     for (uint32_t i = 0; i < expr->n_args; i++) {
         call.args[i] = evaluate(evaluator, expr->args[i], row);
-        if (value_is_error(&call.args[i]))
+        if (!may_work_on(evaluator, &call.args[i]))
             return value_error();
     }
     return FUNCTIONS[expr->op](&call);

@@ -32,8 +32,8 @@ static void evaluate_line(Text line, Budget *budget)
     const Algebra *extend = query ? query->root->inputs[0] : NULL;
     if (!extend || extend->kind != ALGEBRA_EXTEND || has_exists(extend->expr))
         return;
-    g_autofree Value *row = g_new0(Value, query->n_variables);
     g_autoptr(Evaluator) evaluator = evaluator_new("http://example.org/a/b", budget);
+    const Value *row = ARENA_NEW(evaluator_scratch(evaluator), Value, query->n_variables);
     Value value = evaluate(evaluator, extend->expr, row);
     check_value(&value, evaluator_scratch(evaluator));
 }

@@ -134,6 +134,14 @@ static void each_aggregate_has_its_rule_for_errors(void **state G_GNUC_UNUSED)
     check_aggregate(AGGREGATE_GROUP_CONCAT, "'a', ?u, 'b'", "error");
 }
 
+static void the_order_of_equal_values_does_not_change_min_and_max(void **state G_GNUC_UNUSED)
+{
+    check_aggregate(AGGREGATE_MIN, "1.0, 0 + 1, 01", "01");
+    check_aggregate(AGGREGATE_MIN, "01, 0 + 1, 1.0", "01");
+    check_aggregate(AGGREGATE_MAX, "1.0, 0 + 1, 01", "1.0");
+    check_aggregate(AGGREGATE_MAX, "01, 0 + 1, 1.0", "1.0");
+}
+
 static void aggregates_keep_their_own_copies_of_text(void **state G_GNUC_UNUSED)
 {
     check_aggregate(AGGREGATE_MIN, "'b', 'a long one'@en, 'c'", "'a long one'@en");
@@ -198,7 +206,14 @@ static void a_long_search_notices_cancellation(void **state G_GNUC_UNUSED)
 {
     on_long_text("REGEX(?s, '[ac]+b')", 1);
     cancelled = true;
-    on_long_text("REGEX(?s, '[ac]+b')", 100000);
+    on_long_text("REGEX(?s, '[ac]+b')", 1000);
+    assert_fatal(ERROR_CANCELLED);
+}
+
+static void any_function_of_a_long_text_notices_cancellation(void **state G_GNUC_UNUSED)
+{
+    cancelled = true;
+    on_long_text("SHA512(?s)", 100000);
     assert_fatal(ERROR_CANCELLED);
 }
 
@@ -217,12 +232,14 @@ int main(void)
         TEST(aggregates_of_nothing_are_as_the_standard_says),
         TEST(sums_promote_and_never_overflow),
         TEST(each_aggregate_has_its_rule_for_errors),
+        TEST(the_order_of_equal_values_does_not_change_min_and_max),
         TEST(aggregates_keep_their_own_copies_of_text),
         TEST(named_blank_nodes_differ_between_solutions_but_not_between_threads),
         TEST(a_prefix_is_only_what_every_match_starts_with),
         TEST(a_match_is_found_wherever_it_lies_in_a_long_text),
         TEST(endless_backtracking_ends_the_query),
         TEST(a_long_search_notices_cancellation),
+        TEST(any_function_of_a_long_text_notices_cancellation),
         TEST(a_huge_string_spends_the_budget_and_no_more),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
