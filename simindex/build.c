@@ -7,8 +7,10 @@ enum {
     USUAL_BLOCKS = 1024, /* the budget when none is given, unless the labels need more */
     MAX_DEFAULT_LABELS = 2048,
     MAX_BUDGETED_ROUNDS = 64,
-    EARLY_SHAPES = 1024, /* by which classes are split */
-    FINAL_SHAPES = 3072,
+    /* Shapes that differ in their labels prune most. Each further one makes every match and load a little slower. */
+    LABEL_SHAPES = 2560,
+    SHAPES_PER_ROUND = 768,
+    MAX_SHAPES = 4096,
 };
 
 struct IndexBuild {
@@ -36,6 +38,7 @@ static void builder_shed(Builder *builder)
 {
     spool_free(g_steal_pointer(&builder->joints));
     big_array_clear(&builder->degrees);
+    big_array_clear(&builder->gathered);
 }
 
 void index_build_free(IndexBuild *build)
@@ -64,7 +67,14 @@ static bool partition_exactly(Builder *builder, IndexTotals *totals, GError **er
     return builder_label(builder, index_options_labels(options), limit, limit, error) &&
            builder_find_joints(builder, error) && builder_count_degrees(builder, error) &&
            builder_simulate(builder, options->depth, limit, &totals->depth, error) &&
-           builder_split_shapes(builder, 0, error);
+           builder_split_shapes(builder, UINT32_MAX, error);
+}
+
+static uint32_t shape_limit(const Builder *builder)
+{
+    uint32_t n_shapes = builder->shape_parts->len;
+    uint32_t n_pinned = builder->pinned->len;
+    return n_shapes ? MIN(n_shapes + SHAPES_PER_ROUND, n_pinned + MAX_SHAPES) : n_pinned + LABEL_SHAPES;
 }
 
 static bool partition_within_budget(Builder *builder, IndexTotals *totals, GError **error)
@@ -79,15 +89,16 @@ static bool partition_within_budget(Builder *builder, IndexTotals *totals, GErro
     uint32_t depth = options->has_depth ? MIN(options->depth, MAX_BUDGETED_ROUNDS) : 1;
     for (; totals->depth < depth && builder->n_classes < totals->max_blocks; totals->depth++) {
         uint32_t n_before = builder->n_classes;
-        if (!builder_split_shapes(builder, EARLY_SHAPES, error) ||
+        if (!builder_split_shapes(builder, shape_limit(builder), error) ||
             !builder_split_classes(builder, totals->max_blocks, error))
             return false;
         if (builder->n_classes == n_before)
             break;
     }
-    if (depth != MAX_BUDGETED_ROUNDS && builder->n_classes < totals->max_blocks)
-        totals->depth = depth; /* further rounds would change nothing */
-    return builder_split_shapes(builder, FINAL_SHAPES, error);
+    /* The depth stays that of the last round if the budget or MAX_BUDGETED_ROUNDS ended the refinement. */
+    if (depth < MAX_BUDGETED_ROUNDS && builder->n_classes < totals->max_blocks)
+        totals->depth = depth;
+    return builder_split_shapes(builder, shape_limit(builder), error);
 }
 
 static void make_shapes(const Builder *builder, BlockGraph *graph)
@@ -109,7 +120,7 @@ static void make_shapes(const Builder *builder, BlockGraph *graph)
     graph->shapes[graph->inline_shape].n_terms = builder->input->n_terms - builder->input->kind_start[ID_BOOLEAN];
 }
 
-static bool describe_partition(const Builder *builder, BlockGraph *graph, GError **error)
+static bool describe_partition(Builder *builder, BlockGraph *graph, GError **error)
 {
     graph->totals.n_blocks = graph->n_built_blocks = builder->n_classes;
     graph->totals.n_triples = graph->totals.n_built_triples = spool_count(builder->input->triples);

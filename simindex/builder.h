@@ -53,7 +53,8 @@ typedef struct {
 
     Spool *joints; /* of TripleJoints, for each triple; NULL if there are none */
     uint32_t n_nodes;
-    BigArray degrees; /* of uint32_t, for each node: its triples, or 0 if its elements are not wanted */
+    BigArray degrees;  /* of uint32_t, for each node: its triples, or 0 if its elements are not wanted */
+    BigArray gathered; /* kept from one gathering to the next, since fresh memory costs as much as filling it */
 
     GArray *pinned;      /* of uint32_t: the terms that are labels, which keep a shape each; none if exact */
     BigArray shapes;     /* of uint32_t, for each term */
@@ -83,39 +84,60 @@ enum { CHUNK_TRIPLES = 8192 };
 /* Visits all triples in their order. A pass that writes classes finds the old ones in the chunk, or zeros at first. */
 bool builder_pass(const Builder *builder, PassKind kind, ChunkVisitor visit, void *context, GError **error);
 
-/* One node of a triple. */
-typedef struct {
-    uint32_t node, code;
-} Part;
-
 static inline uint32_t positions_of(const BulkTriple *triple, uint32_t term)
 {
     return (uint32_t)(triple->at[SUBJECT] == term) << SUBJECT | (uint32_t)(triple->at[PREDICATE] == term) << PREDICATE |
            (uint32_t)(triple->at[OBJECT] == term) << OBJECT;
 }
 
-/* Puts the terms of a slot in `terms`, ascending, and returns how many they are. Returns 0 if the slot is not used,
- * because one of its positions repeats an earlier term. */
-unsigned slot_terms(const BulkTriple *triple, unsigned slot, uint32_t terms[N_TRIPLE_POSITIONS]);
+/* Puts the terms of a slot in `terms`, ascending, with a 0 after a pair. Returns false if the slot is not used, because
+ * one of its positions repeats an earlier term. */
+static inline bool slot_terms(const BulkTriple *triple, unsigned slot, uint32_t terms[N_TRIPLE_POSITIONS])
+{
+    const uint32_t *at = triple->at;
+    uint32_t first = at[slot == SUBJECT ? PREDICATE : SUBJECT];
+    uint32_t second = at[slot == OBJECT ? PREDICATE : OBJECT];
+    uint32_t low = MIN(first, second);
+    uint32_t high = MAX(first, second);
+    bool is_pair = slot < N_TRIPLE_POSITIONS;
+    terms[0] = is_pair ? low : MIN(low, at[PREDICATE]);
+    terms[1] = is_pair ? high : MAX(low, MIN(high, at[PREDICATE]));
+    terms[2] = is_pair ? 0 : MAX(high, at[PREDICATE]);
+    return (slot == PREDICATE || at[PREDICATE] != at[SUBJECT]) &&
+           (slot == OBJECT || (at[OBJECT] != at[SUBJECT] && at[OBJECT] != at[PREDICATE]));
+}
 
 /* The code of the terms of a slot, or 0 if it is not used. */
-uint32_t slot_code(const BulkTriple *triple, unsigned slot);
-
-/* Lists the different terms of a triple, and then its joints. Returns how many there are. */
-static inline unsigned chunk_parts(const Chunk *chunk, size_t row, Part parts[MAX_PARTS])
+static inline uint32_t slot_code(const BulkTriple *triple, unsigned slot)
 {
-    const BulkTriple *triple = &chunk->triples[row];
-    bool repeats = repeats_of(triple->at[SUBJECT], triple->at[PREDICATE], triple->at[OBJECT]);
-    unsigned n_parts = 0;
-    for (unsigned position = 0; position < N_TRIPLE_POSITIONS; position++) {
-        uint32_t mask = G_UNLIKELY(repeats) ? positions_of(triple, triple->at[position]) : 1U << position;
-        if (!(mask & ((1U << position) - 1)))
-            parts[n_parts++] = (Part){triple->at[position], mask};
+    uint32_t terms[N_TRIPLE_POSITIONS];
+    if (!slot_terms(triple, slot, terms))
+        return 0;
+    return positions_of(triple, terms[0]) | positions_of(triple, terms[1]) << MASK_BITS |
+           positions_of(triple, terms[2]) << 2 * MASK_BITS;
+}
+
+typedef void (*PartVisitor)(void *context, uint32_t node, uint32_t code, uint32_t class);
+
+/* Visits the different terms of a triple, and then its joints. Always inlined, so that `visit` is too. */
+static inline __attribute__((always_inline)) void visit_parts(const Chunk *chunk, size_t row, PartVisitor visit,
+                                                              void *context)
+{
+    const BulkTriple triple = chunk->triples[row];
+    const uint32_t *at = triple.at;
+    uint32_t class = chunk->classes ? chunk->classes[row] : 0;
+    if (G_LIKELY(at[SUBJECT] != at[PREDICATE] && at[SUBJECT] != at[OBJECT] && at[PREDICATE] != at[OBJECT])) {
+        visit(context, at[SUBJECT], 1U << SUBJECT, class);
+        visit(context, at[PREDICATE], 1U << PREDICATE, class);
+        visit(context, at[OBJECT], 1U << OBJECT, class);
+    } else {
+        for (unsigned position = 0; position < N_TRIPLE_POSITIONS; position++)
+            if (!(positions_of(&triple, at[position]) & ((1U << position) - 1)))
+                visit(context, at[position], positions_of(&triple, at[position]), class);
     }
     for (unsigned slot = 0; chunk->joints && slot < N_JOINT_SLOTS; slot++)
         if (chunk->joints[row].at[slot])
-            parts[n_parts++] = (Part){chunk->joints[row].at[slot], slot_code(triple, slot)};
-    return n_parts;
+            visit(context, chunk->joints[row].at[slot], slot_code(&triple, slot), class);
 }
 
 /* ---- gather.c ---- */
@@ -126,9 +148,8 @@ bool builder_count_degrees(Builder *builder, GError **error);
 /* May change the ascending, distinct `elements`. */
 typedef bool (*NodeVisitor)(void *context, uint32_t node, uint32_t *elements, uint32_t n_elements, GError **error);
 
-/* Visits the nodes from `first` to before `end` in their order, each with its elements. */
-bool builder_gather(const Builder *builder, uint32_t first, uint32_t end, NodeVisitor visit, void *context,
-                    GError **error);
+/* Visits the nodes below `end` in their order, each with its elements. */
+bool builder_gather(Builder *builder, uint32_t end, NodeVisitor visit, void *context, GError **error);
 
 /* ---- labels.c ---- */
 
@@ -149,7 +170,7 @@ bool builder_simulate(Builder *builder, uint32_t depth, uint32_t limit, uint32_t
 /* ---- shapes.c ---- */
 
 /* Splits the shapes, which are at first the kinds, by the elements of their terms, and numbers them as graph_parts.h
- * says. Unless the index is exact it makes about `limit` of them, beside those of the pinned terms. */
+ * says. It makes about `limit` of them, but never merges earlier shapes or pinned terms. */
 bool builder_split_shapes(Builder *builder, uint32_t limit, GError **error);
 
 /* ---- split_classes.c ---- */
@@ -164,7 +185,7 @@ bool builder_find_edges(const Builder *builder, BlockGraph *graph, GError **erro
 
 /* ---- links.c ---- */
 
-bool builder_find_links(const Builder *builder, BlockGraph *graph, GError **error);
+bool builder_find_links(Builder *builder, BlockGraph *graph, GError **error);
 
 /* ---- guarantees.c ---- */
 

@@ -15,16 +15,15 @@ enum {
     TRIM_NODES = 1 << 16, /* between two trims of arrays on disk */
 };
 
-static bool count_chunk(void *context, const Chunk *chunk, GError **error)
+static inline void count_part(void *degrees, uint32_t node, G_GNUC_UNUSED uint32_t code, G_GNUC_UNUSED uint32_t class)
 {
-    (void)error;
-    uint32_t *degrees = context;
-    for (size_t row = 0; row < chunk->n_triples; row++) {
-        Part parts[MAX_PARTS];
-        unsigned n_parts = chunk_parts(chunk, row, parts);
-        for (unsigned i = 0; i < n_parts; i++)
-            degrees[parts[i].node]++;
-    }
+    ((uint32_t *)degrees)[node]++;
+}
+
+static bool count_chunk(void *degrees, const Chunk *chunk, G_GNUC_UNUSED GError **error)
+{
+    for (size_t row = 0; row < chunk->n_triples; row++)
+        visit_parts(chunk, row, count_part, degrees);
     return true;
 }
 
@@ -44,9 +43,8 @@ bool builder_count_degrees(Builder *builder, GError **error)
 }
 
 typedef struct {
-    const Builder *builder;
+    Builder *builder;
     uint32_t first, n_nodes;
-    BigArray memory;
     uint32_t *ends; /* for each node, where its next element goes, or UNWANTED */
     uint32_t *elements;
     uint64_t *seen; /* a bit for each possible element, all clear between nodes */
@@ -55,38 +53,42 @@ typedef struct {
 /* Takes as many nodes from `slice->first` on as fit, and at least one. */
 static bool open_slice(Slice *slice, uint32_t end, GError **error)
 {
-    const Builder *builder = slice->builder;
+    Builder *builder = slice->builder;
+    BigArray *memory = &builder->gathered;
     const uint32_t *degrees = (const uint32_t *)builder->degrees.data + slice->first;
-    size_t room =
-        CLAMP(budget_left(builder->workspace->budget) / 2 / sizeof(uint32_t), MIN_SLICE_WORDS, MAX_SLICE_WORDS);
+    size_t room = memory->size ? memory->size : budget_left(builder->workspace->budget) / 2;
+    room = CLAMP(room / sizeof(uint32_t), MIN_SLICE_WORDS, MAX_SLICE_WORDS);
     size_t n_words = (size_t)degrees[0] + 1;
     uint32_t n_nodes = 1;
-    while (n_nodes < end - slice->first && n_words + degrees[n_nodes] < room)
+    while (n_nodes < end - slice->first && n_words + degrees[n_nodes] + 1 <= room)
         n_words += (size_t)degrees[n_nodes++] + 1;
-    if (!big_array_init(&slice->memory, n_words * sizeof(uint32_t), builder->workspace, error))
-        return false;
+    if (n_words * sizeof(uint32_t) > memory->size) {
+        big_array_clear(memory);
+        if (!big_array_init(memory, n_words * sizeof(uint32_t), builder->workspace, error))
+            return false;
+    }
     slice->n_nodes = n_nodes;
-    slice->ends = slice->memory.data;
+    slice->ends = memory->data;
     slice->elements = slice->ends + n_nodes;
     for (uint32_t i = 0, start = 0; i < n_nodes; start += degrees[i++])
         slice->ends[i] = degrees[i] ? start : UNWANTED;
     return true;
 }
 
-static bool scatter_chunk(void *context, const Chunk *chunk, GError **error)
+static inline void scatter_part(void *context, uint32_t node, uint32_t code, uint32_t class)
 {
-    (void)error;
-    const Slice slice = *(const Slice *)context;
-    for (size_t row = 0; row < chunk->n_triples; row++) {
-        Part parts[MAX_PARTS];
-        unsigned n_parts = chunk_parts(chunk, row, parts);
-        for (unsigned i = 0; i < n_parts; i++) {
-            uint32_t place = parts[i].node - slice.first;
-            if (place < slice.n_nodes && slice.ends[place] != UNWANTED)
-                slice.elements[slice.ends[place]++] = element_make(chunk->classes[row], parts[i].code);
-        }
-    }
-    big_array_trim(&slice.memory);
+    const Slice *slice = context;
+    uint32_t place = node - slice->first;
+    if (place < slice->n_nodes && slice->ends[place] != UNWANTED)
+        slice->elements[slice->ends[place]++] = element_make(class, code);
+}
+
+static bool scatter_chunk(void *context, const Chunk *chunk, G_GNUC_UNUSED GError **error)
+{
+    Slice slice = *(const Slice *)context; /* a copy, which the stores cannot touch, stays in registers */
+    for (size_t row = 0; row < chunk->n_triples; row++)
+        visit_parts(chunk, row, scatter_part, &slice);
+    big_array_trim(&slice.builder->gathered);
     return true;
 }
 
@@ -132,17 +134,15 @@ static bool visit_slice(const Slice *slice, NodeVisitor visit, void *context, GE
     return true;
 }
 
-bool builder_gather(const Builder *builder, uint32_t first, uint32_t end, NodeVisitor visit, void *context,
-                    GError **error)
+bool builder_gather(Builder *builder, uint32_t end, NodeVisitor visit, void *context, GError **error)
 {
     g_autofree uint64_t *seen = g_new0(uint64_t, bitset_words(element_make(builder->n_classes, 0)) + 1);
     Slice slice = {.builder = builder, .seen = seen};
     bool ok = true;
-    for (slice.first = first; ok && slice.first < end; slice.first += slice.n_nodes) {
+    for (slice.first = 1; ok && slice.first < end; slice.first += slice.n_nodes) {
         ok = open_slice(&slice, end, error) &&
              builder_pass(builder, PASS_READS_CLASSES, scatter_chunk, &slice, error) &&
              visit_slice(&slice, visit, context, error);
-        big_array_clear(&slice.memory);
     }
     return ok;
 }

@@ -1,156 +1,166 @@
 #include "simindex/graph_codec.h"
 
-enum { WORD_BITS = 32, SHAPE_WORDS = 4, GUARANTEE_WORDS = 4, ENTRY_WORDS = 2 };
+enum { DIGIT_BITS = 7, MORE_DIGITS = 1 << DIGIT_BITS, MAX_DIGITS = 10, KIND_BITS = 64 - ID_KIND_SHIFT };
+
+/* The fewest bytes that each can take. */
+enum { SHAPE_BYTES = 3, GUARANTEE_BYTES = 2, ENTRY_BYTES = 2 };
 
 /* ---- Writing ---- */
 
-static void put_word(GArray *words, uint32_t word)
+static void put_number(GByteArray *bytes, uint64_t number)
 {
-    word = GUINT32_TO_LE(word);
-    g_array_append_val(words, word);
+    uint8_t digits[MAX_DIGITS];
+    guint n_digits = 0;
+    for (; number >= MORE_DIGITS; number >>= DIGIT_BITS)
+        digits[n_digits++] = (uint8_t)(number | MORE_DIGITS);
+    digits[n_digits++] = (uint8_t)number;
+    g_byte_array_append(bytes, digits, n_digits);
 }
 
-static void put_wide(GArray *words, uint64_t number)
+static void put_id(GByteArray *bytes, TermId id)
 {
-    put_word(words, (uint32_t)number);
-    put_word(words, (uint32_t)(number >> WORD_BITS));
+    put_number(bytes, id_payload(id) << KIND_BITS | id_kind(id));
 }
 
-static GBytes *finish_words(GArray *words)
-{
-    size_t size = words->len * sizeof(uint32_t);
-    return g_bytes_new_take(g_array_free(words, false), size);
-}
-
-static void put_header(GArray *words, const BlockGraph *graph)
+static void put_header(GByteArray *bytes, const BlockGraph *graph)
 {
     const IndexTotals *totals = &graph->totals;
-    const uint32_t small[] = {totals->options.has_depth,  totals->options.depth, totals->options.labels,
-                              totals->options.max_blocks, totals->depth,         totals->max_blocks,
-                              totals->n_blocks,           totals->n_shapes,      graph->n_built_blocks,
-                              graph->inline_shape,        graph->has_links};
-    const uint64_t wide[] = {totals->n_built_triples, totals->n_inserted, totals->n_deleted, graph->n_built_terms,
-                             graph->rdf_type.bits};
-    for (size_t i = 0; i < G_N_ELEMENTS(small); i++)
-        put_word(words, small[i]);
-    for (size_t i = 0; i < G_N_ELEMENTS(wide); i++)
-        put_wide(words, wide[i]);
+    const uint64_t numbers[] = {
+        totals->options.has_depth,  totals->options.depth, totals->options.labels,
+        totals->options.max_blocks, totals->depth,         totals->max_blocks,
+        totals->n_blocks,           totals->n_shapes,      graph->n_built_blocks,
+        graph->inline_shape,        graph->has_links,      totals->n_built_triples,
+        totals->n_inserted,         totals->n_deleted,     graph->n_built_terms,
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(numbers); i++)
+        put_number(bytes, numbers[i]);
+    put_id(bytes, graph->rdf_type);
 }
 
-static void put_incidence(GArray *words, const Incidence *incidence)
+static void put_incidence(GByteArray *bytes, const Incidence *incidence)
 {
     size_t n_lists = (size_t)incidence->n_blocks * incidence->n_roles;
-    put_word(words, incidence->n_nodes);
+    put_number(bytes, incidence->n_nodes);
     for (size_t list = 0; list < n_lists; list++)
-        put_word(words, lists_get(&incidence->of_block, list).length);
+        put_number(bytes, lists_get(&incidence->of_block, list).length);
     for (size_t list = 0; list < n_lists; list++) {
         EntryList nodes = lists_get(&incidence->of_block, list);
         for (uint32_t i = 0; i < nodes.length; i++) {
-            put_word(words, nodes.entries[i].item);
-            put_word(words, nodes.entries[i].count);
+            put_number(bytes, nodes.entries[i].item - (i ? nodes.entries[i - 1].item + 1 : 0));
+            put_number(bytes, nodes.entries[i].count);
         }
     }
 }
 
 GBytes *graph_encode(const BlockGraph *graph)
 {
-    GArray *words = g_array_new(false, false, sizeof(uint32_t));
-    put_header(words, graph);
+    GByteArray *bytes = g_byte_array_new();
+    put_header(bytes, graph);
     for (uint32_t block = 0; block < graph->totals.n_blocks; block++) {
-        put_wide(words, graph->blocks[block].size);
-        put_word(words, graph->blocks[block].repeats);
+        put_number(bytes, graph->blocks[block].size);
+        put_number(bytes, graph->blocks[block].repeats);
     }
     const Shape *end = graph->shapes + graph->totals.n_shapes;
     for (const Shape *shape = graph->shapes; shape < end; shape++) {
-        put_wide(words, shape->first.bits);
-        put_word(words, shape->n_terms);
-        put_word(words, shape[1].first_guarantee - shape->first_guarantee);
+        put_id(bytes, shape->first);
+        put_number(bytes, shape->n_terms);
+        put_number(bytes, shape[1].first_guarantee - shape->first_guarantee);
     }
     for (uint32_t i = 0; i < end->first_guarantee; i++) {
-        put_wide(words, graph->guarantees[i].predicate.bits);
-        put_wide(words, graph->guarantees[i].object.bits);
+        put_id(bytes, graph->guarantees[i].predicate);
+        put_id(bytes, graph->guarantees[i].object);
     }
-    put_incidence(words, &graph->terms);
+    put_incidence(bytes, &graph->terms);
     for (int kind = 0; graph->has_links && kind < N_LINK_KINDS; kind++)
-        put_incidence(words, &graph->links[kind]);
-    return finish_words(words);
+        put_incidence(bytes, &graph->links[kind]);
+    return g_byte_array_free_to_bytes(bytes);
 }
 
 GBytes *changes_encode(const Change *changes, size_t n_changes)
 {
-    GArray *words = g_array_new(false, false, sizeof(uint32_t));
+    GByteArray *bytes = g_byte_array_new();
     for (size_t i = 0; i < n_changes; i++) {
-        put_word(words, changes[i].kind);
-        put_word(words, changes[i].block);
+        put_number(bytes, changes[i].kind);
+        put_number(bytes, changes[i].block);
         for (int position = 0; position < N_TRIPLE_POSITIONS; position++)
-            put_wide(words, changes[i].at[position].bits);
+            put_id(bytes, changes[i].at[position]);
     }
-    return finish_words(words);
+    return g_byte_array_free_to_bytes(bytes);
 }
 
 /* ---- Reading. Nothing is allocated for a count that the bytes left could not fill. ---- */
 
 typedef struct {
-    const uint32_t *next;
+    const uint8_t *next;
     size_t n_left;
-    bool overrun; /* reads past the end gave 0 */
-} WordReader;
+    bool failed; /* a number was cut or too large */
+} Decoder;
 
-static WordReader read_words(GBytes *bytes)
+static Decoder start_decoder(GBytes *bytes)
 {
-    size_t size = 0;
-    const uint32_t *words = g_bytes_get_data(bytes, &size);
-    return (WordReader){words, size / sizeof(uint32_t), size % sizeof(uint32_t) != 0};
+    Decoder decoder = {0};
+    decoder.next = g_bytes_get_data(bytes, &decoder.n_left);
+    return decoder;
 }
 
-static inline uint32_t take_word(WordReader *reader)
+static inline uint64_t take_number(Decoder *decoder)
 {
-    if (reader->n_left == 0) {
-        reader->overrun = true;
-        return 0;
+    uint64_t number = 0;
+    for (unsigned shift = 0; shift < 64 && decoder->n_left; shift += DIGIT_BITS) {
+        uint8_t digit = *decoder->next++;
+        decoder->n_left--;
+        number |= (uint64_t)(digit % MORE_DIGITS) << shift;
+        if (digit < MORE_DIGITS)
+            return number;
     }
-    reader->n_left--;
-    uint32_t word = *reader->next++;
-    return GUINT32_FROM_LE(word);
+    decoder->failed = true;
+    return 0;
 }
 
-static inline uint64_t take_wide(WordReader *reader)
+static inline uint32_t take_word(Decoder *decoder)
 {
-    uint64_t low = take_word(reader);
-    return low | (uint64_t)take_word(reader) << WORD_BITS;
+    uint64_t number = take_number(decoder);
+    decoder->failed |= number > UINT32_MAX;
+    return (uint32_t)number;
 }
 
-static bool take_header(WordReader *reader, BlockGraph *graph)
+static TermId take_id(Decoder *decoder)
+{
+    uint64_t number = take_number(decoder);
+    return id_make((IdKind)(number % (1 << KIND_BITS)), number >> KIND_BITS);
+}
+
+static bool take_header(Decoder *decoder, BlockGraph *graph)
 {
     IndexTotals *totals = &graph->totals;
-    totals->options.has_depth = take_word(reader);
-    totals->options.depth = take_word(reader);
-    uint32_t labels = take_word(reader);
+    totals->options.has_depth = take_word(decoder);
+    totals->options.depth = take_word(decoder);
+    uint32_t labels = take_word(decoder);
     totals->options.labels = (IndexLabels)labels;
-    totals->options.max_blocks = take_word(reader);
-    totals->depth = take_word(reader);
-    totals->max_blocks = take_word(reader);
-    totals->n_blocks = take_word(reader);
-    totals->n_shapes = take_word(reader);
-    graph->n_built_blocks = take_word(reader);
-    graph->inline_shape = take_word(reader);
-    graph->has_links = take_word(reader);
-    totals->n_built_triples = take_wide(reader);
-    totals->n_inserted = take_wide(reader);
-    totals->n_deleted = take_wide(reader);
-    graph->n_built_terms = take_wide(reader);
-    graph->rdf_type.bits = take_wide(reader);
+    totals->options.max_blocks = take_word(decoder);
+    totals->depth = take_word(decoder);
+    totals->max_blocks = take_word(decoder);
+    totals->n_blocks = take_word(decoder);
+    totals->n_shapes = take_word(decoder);
+    graph->n_built_blocks = take_word(decoder);
+    graph->inline_shape = take_word(decoder);
+    graph->has_links = take_word(decoder);
+    totals->n_built_triples = take_number(decoder);
+    totals->n_inserted = take_number(decoder);
+    totals->n_deleted = take_number(decoder);
+    graph->n_built_terms = take_number(decoder);
+    graph->rdf_type = take_id(decoder);
     return labels <= LABELS_CLASS && totals->n_blocks <= INDEX_MAX_BLOCKS &&
            graph->n_built_blocks <= totals->n_blocks && graph->inline_shape < totals->n_shapes &&
-           totals->n_shapes <= reader->n_left / SHAPE_WORDS && (graph->has_links || !has_finer_inline_shapes(graph));
+           totals->n_shapes <= decoder->n_left / SHAPE_BYTES && (graph->has_links || !has_finer_inline_shapes(graph));
 }
 
-static void take_blocks(WordReader *reader, BlockGraph *graph)
+static void take_blocks(Decoder *decoder, BlockGraph *graph)
 {
     graph->blocks = g_new(Block, graph->totals.n_blocks);
     for (uint32_t block = 0; block < graph->totals.n_blocks; block++) {
-        graph->blocks[block].size = take_wide(reader);
-        graph->blocks[block].repeats = take_word(reader);
+        graph->blocks[block].size = take_number(decoder);
+        graph->blocks[block].repeats = take_word(decoder);
         graph->totals.n_triples += graph->blocks[block].size;
     }
 }
@@ -169,56 +179,57 @@ static bool shapes_cover_all_ids(const BlockGraph *graph)
     return kind == ID_TYPED && id_is_inline(graph->shapes[graph->inline_shape].first);
 }
 
-static bool take_shapes(WordReader *reader, BlockGraph *graph)
+static bool take_shapes(Decoder *decoder, BlockGraph *graph)
 {
     uint32_t n_shapes = graph->totals.n_shapes;
     uint64_t n_guarantees = 0;
     graph->shapes = g_new0(Shape, (size_t)n_shapes + 1);
     for (uint32_t shape = 0; shape < n_shapes; shape++) {
-        graph->shapes[shape].first.bits = take_wide(reader);
-        graph->shapes[shape].n_terms = take_word(reader);
-        n_guarantees += take_word(reader);
+        graph->shapes[shape].first = take_id(decoder);
+        graph->shapes[shape].n_terms = take_word(decoder);
+        n_guarantees += take_word(decoder);
         graph->shapes[shape + 1].first_guarantee = (uint32_t)n_guarantees;
     }
-    if (n_guarantees > reader->n_left / GUARANTEE_WORDS)
+    if (n_guarantees > decoder->n_left / GUARANTEE_BYTES)
         return false;
     graph->guarantees = g_new(Guarantee, n_guarantees);
     for (uint64_t i = 0; i < n_guarantees; i++) {
-        graph->guarantees[i].predicate.bits = take_wide(reader);
-        graph->guarantees[i].object.bits = take_wide(reader);
+        graph->guarantees[i].predicate = take_id(decoder);
+        graph->guarantees[i].object = take_id(decoder);
     }
     return shapes_cover_all_ids(graph);
 }
 
-static bool take_entries(WordReader *reader, Entry *entries, uint32_t n_entries, uint32_t n_nodes)
+static bool take_entries(Decoder *decoder, Entry *entries, uint32_t n_entries, uint32_t n_nodes)
 {
-    for (uint32_t i = 0; i < n_entries; i++) {
-        entries[i].item = take_word(reader);
-        entries[i].count = take_word(reader);
-        if (entries[i].item >= n_nodes || entries[i].count == 0 || (i > 0 && entries[i].item <= entries[i - 1].item))
+    uint64_t item = 0;
+    for (uint32_t i = 0; i < n_entries; i++, item++) {
+        item += take_word(decoder);
+        entries[i] = (Entry){(uint32_t)item, take_word(decoder)};
+        if (item >= n_nodes || entries[i].count == 0)
             return false;
     }
     return true;
 }
 
 /* Every node but `n_spare` of them must have an edge. */
-static bool take_incidence(WordReader *reader, Incidence *incidence, uint32_t n_roles, uint32_t n_blocks,
+static bool take_incidence(Decoder *decoder, Incidence *incidence, uint32_t n_roles, uint32_t n_blocks,
                            uint32_t n_spare)
 {
-    uint32_t n_nodes = take_word(reader);
+    uint32_t n_nodes = take_word(decoder);
     size_t n_lists = (size_t)n_blocks * n_roles;
     g_autofree uint32_t *lengths = g_new(uint32_t, n_lists);
     uint64_t n_entries = 0;
     for (size_t list = 0; list < n_lists; list++) {
-        lengths[list] = take_word(reader);
+        lengths[list] = take_word(decoder);
         n_entries += lengths[list];
     }
-    if (n_entries > reader->n_left / ENTRY_WORDS || n_nodes > n_entries + n_spare)
+    if (n_entries > decoder->n_left / ENTRY_BYTES || n_nodes > n_entries + n_spare)
         return false;
     g_autofree Entry *entries = g_new(Entry, n_entries + 1);
     Entry *next = entries;
     for (size_t list = 0; list < n_lists; next += lengths[list++])
-        if (!take_entries(reader, next, lengths[list], n_nodes))
+        if (!take_entries(decoder, next, lengths[list], n_nodes))
             return false;
     incidence_adopt(incidence, n_roles, n_blocks, n_nodes, lengths, g_steal_pointer(&entries));
     return true;
@@ -226,45 +237,45 @@ static bool take_incidence(WordReader *reader, Incidence *incidence, uint32_t n_
 
 BlockGraph *graph_decode(GBytes *bytes)
 {
-    WordReader reader = read_words(bytes);
+    Decoder decoder = start_decoder(bytes);
     g_autoptr(BlockGraph) graph = block_graph_new();
     const IndexTotals *totals = &graph->totals;
-    if (!take_header(&reader, graph))
+    if (!take_header(&decoder, graph))
         return NULL;
-    take_blocks(&reader, graph);
-    if (!take_shapes(&reader, graph) ||
-        !take_incidence(&reader, &graph->terms, N_TRIPLE_POSITIONS, totals->n_blocks, totals->n_shapes) ||
+    take_blocks(&decoder, graph);
+    if (!take_shapes(&decoder, graph) ||
+        !take_incidence(&decoder, &graph->terms, N_TRIPLE_POSITIONS, totals->n_blocks, totals->n_shapes) ||
         graph->terms.n_nodes != totals->n_shapes)
         return NULL;
     for (int kind = 0; graph->has_links && kind < N_LINK_KINDS; kind++)
-        if (!take_incidence(&reader, &graph->links[kind], N_LINK_ROLES, totals->n_blocks, 0))
+        if (!take_incidence(&decoder, &graph->links[kind], N_LINK_ROLES, totals->n_blocks, 0))
             return NULL;
-    return reader.overrun || reader.n_left ? NULL : g_steal_pointer(&graph);
+    return decoder.failed || decoder.n_left ? NULL : g_steal_pointer(&graph);
 }
 
-static bool take_change(WordReader *reader, const BlockGraph *graph, Change *change)
+static bool take_change(Decoder *decoder, const BlockGraph *graph, Change *change)
 {
-    uint32_t kind = take_word(reader);
+    uint32_t kind = take_word(decoder);
     change->kind = (ChangeKind)kind;
-    change->block = take_word(reader);
+    change->block = take_word(decoder);
     for (int position = 0; position < N_TRIPLE_POSITIONS; position++) {
-        change->at[position].bits = take_wide(reader);
+        change->at[position] = take_id(decoder);
         if (shape_of_id(graph, change->at[position]) == NO_SHAPE)
             return false;
     }
     uint32_t n_blocks = MIN(graph->totals.n_blocks + (kind == CHANGE_INSERT), INDEX_MAX_BLOCKS);
-    return !reader->overrun && kind < N_CHANGE_KINDS && change->block < n_blocks;
+    return !decoder->failed && kind < N_CHANGE_KINDS && change->block < n_blocks;
 }
 
 bool changes_replay(BlockGraph *graph, GBytes *bytes)
 {
-    WordReader reader = read_words(bytes);
-    while (reader.n_left) {
+    Decoder decoder = start_decoder(bytes);
+    while (decoder.n_left) {
         Change change;
-        if (!take_change(&reader, graph, &change))
+        if (!take_change(&decoder, graph, &change))
             return false;
         block_graph_apply(graph, &change);
         g_array_append_val(graph->log.changes, change);
     }
-    return !reader.overrun;
+    return !decoder.failed;
 }

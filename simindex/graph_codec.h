@@ -3,8 +3,6 @@
 
 #include "simindex/graph_parts.h"
 
-enum { CHANGE_BYTES = 32 };
-
 GBytes *graph_encode(const BlockGraph *graph);
 
 /* Returns NULL unless the bytes hold a well-formed graph. */

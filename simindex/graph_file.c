@@ -10,7 +10,7 @@
 enum {
     SEGMENT_CHANGES = 32,
     MIN_LOG_CHANGES = 512,
-    BASE_BYTES_PER_CHANGE = 256,
+    BASE_BYTES_PER_CHANGE = 96,
     SEGMENT_NAME_SIZE = 32,
 };
 
@@ -22,15 +22,10 @@ static void name_segment(char name[SEGMENT_NAME_SIZE], uint32_t segment)
 static void start_log(BlockGraph *graph, size_t base_bytes)
 {
     g_array_set_size(graph->log.changes, 0);
-    graph->log.base_bytes = base_bytes;
+    graph->log.n_saved = 0;
+    graph->totals.n_bytes = base_bytes;
     graph->log.limit = (uint32_t)MAX(MIN_LOG_CHANGES, base_bytes / BASE_BYTES_PER_CHANGE);
     graph->log.needs_base = false;
-}
-
-static void note_saved(BlockGraph *graph)
-{
-    graph->log.n_saved = graph->log.changes->len;
-    graph->totals.n_bytes = graph->log.base_bytes + (uint64_t)graph->log.n_saved * CHANGE_BYTES;
 }
 
 /* Its log has no room, so the first change asks for a base. */
@@ -60,10 +55,11 @@ static bool load_log(BlockGraph *graph, Store *store, GError **error)
         g_autoptr(GBytes) bytes = NULL;
         if (!store_get_blob(store, name, &bytes, error))
             return false;
-        if (bytes && (g_bytes_get_size(bytes) > SEGMENT_CHANGES * CHANGE_BYTES || !changes_replay(graph, bytes)))
+        if (bytes && !changes_replay(graph, bytes))
             return fail_damaged(store, error);
+        graph->totals.n_bytes += bytes ? g_bytes_get_size(bytes) : 0;
     }
-    note_saved(graph);
+    graph->log.n_saved = graph->log.changes->len;
     return true;
 }
 
@@ -106,28 +102,30 @@ static bool save_base(BlockGraph *graph, Store *store, GError **error)
     return store_delete_blobs(store, SEGMENT_PREFIX, error) && put_bytes(store, BASE_NAME, base, error);
 }
 
-static bool save_log(const ChangeLog *log, Store *store, GError **error)
+static GBytes *encode_log(const ChangeLog *log, uint32_t first, uint32_t end)
 {
-    uint32_t n_changes = log->changes->len;
-    for (uint32_t segment = log->n_saved / SEGMENT_CHANGES; segment * SEGMENT_CHANGES < n_changes; segment++) {
+    return changes_encode(&g_array_index(log->changes, Change, first), MIN(end, log->changes->len) - first);
+}
+
+static bool save_log(BlockGraph *graph, Store *store, GError **error)
+{
+    ChangeLog *log = &graph->log;
+    for (uint32_t segment = log->n_saved / SEGMENT_CHANGES; segment * SEGMENT_CHANGES < log->changes->len; segment++) {
         char name[SEGMENT_NAME_SIZE];
         name_segment(name, segment);
-        uint32_t first = segment * SEGMENT_CHANGES;
-        g_autoptr(GBytes) bytes =
-            changes_encode(&g_array_index(log->changes, Change, first), MIN(SEGMENT_CHANGES, n_changes - first));
+        g_autoptr(GBytes) bytes = encode_log(log, segment * SEGMENT_CHANGES, (segment + 1) * SEGMENT_CHANGES);
         if (!put_bytes(store, name, bytes, error))
             return false;
     }
+    g_autoptr(GBytes) added = encode_log(log, log->n_saved, UINT32_MAX);
+    graph->totals.n_bytes += g_bytes_get_size(added);
+    log->n_saved = log->changes->len;
     return true;
 }
 
 bool block_graph_save(BlockGraph *graph, Store *store, GError **error)
 {
-    const ChangeLog *log = &graph->log;
-    if (!log->needs_base && log->n_saved == log->changes->len)
-        return true;
-    if (!(log->needs_base ? save_base(graph, store, error) : save_log(log, store, error)))
-        return false;
-    note_saved(graph);
-    return true;
+    if (graph->log.needs_base)
+        return save_base(graph, store, error);
+    return graph->log.n_saved == graph->log.changes->len || save_log(graph, store, error);
 }

@@ -64,7 +64,6 @@ typedef struct {
     uint32_t n_saved; /* how many of them the file has */
     uint32_t limit;   /* past this many, a new base is cheaper than the log */
     bool needs_base;  /* the file's base is missing or too old; `changes` then does not matter */
-    size_t base_bytes;
 } ChangeLog;
 
 struct BlockGraph {

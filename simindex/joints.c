@@ -1,7 +1,10 @@
-/* Finds the pairs and triples of terms that occur together in more than one triple, by sorting all of them. The others
- * relate a triple only to itself, and need no node. */
+/* Finds the pairs and triples of terms that occur together in more than one triple. The others relate a triple only to
+ * itself, and need no node. A sieve on hash values drops most of those, and a sort settles the rest. */
+#include "base/bitset.h"
 #include "base/sorter.h"
 #include "simindex/builder.h"
+
+enum { HASHES_PER_WORD = 32 };
 
 /* A place is a triple's number times N_JOINT_SLOTS, plus a slot. */
 typedef struct {
@@ -13,26 +16,74 @@ typedef struct {
     uint32_t place, joint;
 } Membership;
 
-static bool list_occurrences(void *context, const Chunk *chunk, GError **error)
+/* Two bits for each hash value of an occurrence: whether it was seen, and whether it was seen again. */
+typedef struct {
+    uint64_t *marks;
+    uint64_t n_hashes;
+    Spool *repeated; /* of Occurrence */
+    Occurrence *buffer;
+} Sieve;
+
+static size_t list_occurrences(const Chunk *chunk, Occurrence *occurrences)
 {
-    g_autofree Occurrence *occurrences = g_new(Occurrence, chunk->n_triples * N_JOINT_SLOTS);
     size_t n_occurrences = 0;
     for (size_t row = 0; row < chunk->n_triples; row++) {
         for (unsigned slot = 0; slot < N_JOINT_SLOTS; slot++) {
             Occurrence *occurrence = &occurrences[n_occurrences];
-            *occurrence = (Occurrence){.place = (uint32_t)(chunk->first + row) * N_JOINT_SLOTS + slot};
-            n_occurrences += slot_terms(&chunk->triples[row], slot, occurrence->terms) > 0;
+            occurrence->place = (uint32_t)(chunk->first + row) * N_JOINT_SLOTS + slot;
+            n_occurrences += slot_terms(&chunk->triples[row], slot, occurrence->terms);
         }
     }
-    return spool_append(context, occurrences, n_occurrences, error);
+    return n_occurrences;
 }
 
+static inline size_t seen_bit(const Sieve *sieve, const Occurrence *occurrence)
+{
+    return 2 * (size_t)(words_hash((Words){occurrence->terms, N_TRIPLE_POSITIONS}) * sieve->n_hashes >> 32);
+}
+
+static bool mark_chunk(void *context, const Chunk *chunk, G_GNUC_UNUSED GError **error)
+{
+    const Sieve *sieve = context;
+    size_t n_occurrences = list_occurrences(chunk, sieve->buffer);
+    for (size_t i = 0; i < n_occurrences; i++) {
+        size_t seen = seen_bit(sieve, &sieve->buffer[i]);
+        uint64_t bit = UINT64_C(1) << (seen % 64);
+        sieve->marks[seen / 64] |= bit | (sieve->marks[seen / 64] & bit) << 1;
+    }
+    return true;
+}
+
+static bool sift_chunk(void *context, const Chunk *chunk, GError **error)
+{
+    const Sieve *sieve = context;
+    size_t n_occurrences = list_occurrences(chunk, sieve->buffer);
+    size_t n_kept = 0;
+    for (size_t i = 0; i < n_occurrences; i++) {
+        Occurrence occurrence = sieve->buffer[i];
+        sieve->buffer[n_kept] = occurrence;
+        n_kept += bitset_has(sieve->marks, seen_bit(sieve, &occurrence) + 1);
+    }
+    return spool_append(sieve->repeated, sieve->buffer, n_kept, error);
+}
+
+/* All occurrences of joints, and the few others that the sieve lets through. */
 static Spool *sorted_occurrences(const Builder *builder, GError **error)
 {
-    g_autoptr(Spool) occurrences = spool_new(sizeof(Occurrence), builder->workspace);
-    if (!builder_pass(builder, PASS_IGNORES_CLASSES, list_occurrences, occurrences, error))
+    const Workspace *workspace = builder->workspace;
+    uint64_t n_words = MIN(spool_count(builder->input->triples), budget_left(workspace->budget) / 4 / sizeof(uint64_t));
+    n_words = CLAMP(n_words, 1, UINT32_MAX / HASHES_PER_WORD);
+    g_auto(BigArray) marks = {0};
+    if (!big_array_grow(&marks, n_words * sizeof(uint64_t), workspace->budget, INDEX_PURPOSE, error))
         return NULL;
-    return sort_spool(occurrences, &(SortOrder){.n_keys = 3, .keys = {0, 1, 2}}, builder->workspace, error);
+    g_autoptr(Spool) repeated = spool_new(sizeof(Occurrence), workspace);
+    g_autofree Occurrence *buffer = g_new(Occurrence, CHUNK_TRIPLES * N_JOINT_SLOTS);
+    Sieve sieve = {marks.data, n_words * HASHES_PER_WORD, repeated, buffer};
+    if (!builder_pass(builder, PASS_IGNORES_CLASSES, mark_chunk, &sieve, error) ||
+        !builder_pass(builder, PASS_IGNORES_CLASSES, sift_chunk, &sieve, error))
+        return NULL;
+    big_array_clear(&marks);
+    return sort_spool(repeated, &(SortOrder){.n_keys = 3, .keys = {0, 1, 2}}, workspace, error);
 }
 
 /* Gives a number to each run of two or more equal occurrences. */

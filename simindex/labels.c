@@ -30,9 +30,8 @@ static bool count_chunk(void *context, const Chunk *chunk, GError **error)
     return true;
 }
 
-static bool assign_chunk(void *context, const Chunk *chunk, GError **error)
+static bool assign_chunk(void *context, const Chunk *chunk, G_GNUC_UNUSED GError **error)
 {
-    (void)error;
     const Labelling *labelling = context;
     for (size_t row = 0; row < chunk->n_triples; row++) {
         uint32_t number = tally_get(&labelling->numbers, label_of(labelling, &chunk->triples[row]));

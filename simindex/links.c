@@ -55,9 +55,9 @@ static bool add_set(Linking *linking, Words set, GError **error)
     return true;
 }
 
-static bool note_node(void *context, uint32_t node, uint32_t *elements, uint32_t n_elements, GError **error)
+static bool note_node(void *context, G_GNUC_UNUSED uint32_t node, uint32_t *elements, uint32_t n_elements,
+                      GError **error)
 {
-    (void)node;
     uint32_t n_kept = 0;
     for (uint32_t i = 0; i < n_elements; i++)
         if (__builtin_popcount(element_code(elements[i])) >= PAIR_ARITY)
@@ -95,13 +95,13 @@ static void make_links(Incidence *incidence, const SetTable *links, uint32_t n_b
     incidence_init(incidence, N_LINK_ROLES, n_blocks, links->n_sets, edges, n_edges);
 }
 
-bool builder_find_links(const Builder *builder, BlockGraph *graph, GError **error)
+bool builder_find_links(Builder *builder, BlockGraph *graph, GError **error)
 {
     SetTable empty = {.budget = builder->workspace->budget};
     g_autoptr(GArray) scratch = g_array_new(false, false, sizeof(uint32_t));
     g_autofree uint8_t *seen_repeats = g_new0(uint8_t, builder->n_classes);
     Linking linking = {empty, {empty, empty}, scratch, seen_repeats};
-    graph->has_links = builder_gather(builder, 0, builder->n_nodes, note_node, &linking, error) &&
+    graph->has_links = builder_gather(builder, builder->n_nodes, note_node, &linking, error) &&
                        builder_pass(builder, PASS_READS_CLASSES, add_lone_tuples, &linking, error);
     set_table_clear(&linking.sets);
     for (int kind = 0; kind < N_LINK_KINDS; kind++) {

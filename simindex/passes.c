@@ -53,30 +53,3 @@ bool builder_pass(const Builder *builder, PassKind kind, ChunkVisitor visit, voi
     }
     return true;
 }
-
-unsigned slot_terms(const BulkTriple *triple, unsigned slot, uint32_t terms[N_TRIPLE_POSITIONS])
-{
-    unsigned n_terms = 0;
-    for (unsigned position = 0; position < N_TRIPLE_POSITIONS; position++) {
-        uint32_t term = triple->at[position];
-        if (position == slot)
-            continue;
-        if (positions_of(triple, term) & ((1U << position) - 1))
-            return 0;
-        unsigned place = n_terms++;
-        for (; place > 0 && terms[place - 1] > term; place--)
-            terms[place] = terms[place - 1];
-        terms[place] = term;
-    }
-    return n_terms;
-}
-
-uint32_t slot_code(const BulkTriple *triple, unsigned slot)
-{
-    uint32_t terms[N_TRIPLE_POSITIONS];
-    unsigned n_terms = slot_terms(triple, slot, terms);
-    uint32_t code = 0;
-    for (unsigned i = 0; i < n_terms; i++)
-        code |= positions_of(triple, terms[i]) << (MASK_BITS * i);
-    return code;
-}

@@ -11,14 +11,6 @@ typedef struct {
     uint32_t hash;
 } StoredSet;
 
-static inline uint32_t hash_words(Words set)
-{
-    uint64_t hash = set.length;
-    for (uint32_t i = 0; i < set.length; i++)
-        hash = ((hash << 23 | hash >> 41) ^ set.words[i]) * UINT64_C(0x9e3779b97f4a7c15);
-    return (uint32_t)(hash >> 32);
-}
-
 Words set_table_get(const SetTable *table, uint32_t number)
 {
     const StoredSet *stored = (const StoredSet *)table->sets.data + number;
@@ -47,7 +39,7 @@ static inline uint32_t *find_slot(const SetTable *table, Words set, uint32_t has
 
 uint32_t set_table_find(const SetTable *table, Words set)
 {
-    return table->n_sets ? *find_slot(table, set, hash_words(set)) : NO_SET;
+    return table->n_sets ? *find_slot(table, set, words_hash(set)) : NO_SET;
 }
 
 static bool grow_slots(SetTable *table, GError **error)
@@ -67,7 +59,7 @@ uint32_t set_table_intern(SetTable *table, Words set, GError **error)
 {
     if (table->n_sets >= table->slot_mask / 2 && !grow_slots(table, error))
         return NO_SET;
-    uint32_t hash = hash_words(set);
+    uint32_t hash = words_hash(set);
     uint32_t *slot = find_slot(table, set, hash);
     if (*slot != NO_SET)
         return *slot;

@@ -13,6 +13,14 @@ typedef struct {
     uint32_t length;
 } Words;
 
+static inline uint32_t words_hash(Words set)
+{
+    uint64_t hash = set.length;
+    for (uint32_t i = 0; i < set.length; i++)
+        hash = ((hash << 23 | hash >> 41) ^ set.words[i]) * UINT64_C(0x9e3779b97f4a7c15);
+    return (uint32_t)(hash >> 32);
+}
+
 /* Start from {.budget = ...}. */
 typedef struct {
     Budget *budget;

@@ -104,7 +104,7 @@ static void number_shapes(const Grouping *grouping, uint32_t limit)
     g_autofree Leaf *leaves = g_new(Leaf, n_keys);
     for (uint32_t key = 0; key < n_keys; key++)
         leaves[key] = (Leaf){.words = set_table_get(&grouping->keys, key), .weight = facts[key].weight, .number = key};
-    trie_cut(leaves, n_keys, N_FIXED_WORDS, builder->exact ? UINT32_MAX : limit + builder->pinned->len);
+    trie_cut(leaves, n_keys, N_FIXED_WORDS, limit);
     g_array_set_size(builder->shape_parts, 0);
     uint32_t next = 0;
     for (IdKind kind = ID_BLANK; kind <= ID_TYPED; kind++) {
@@ -129,7 +129,7 @@ bool builder_split_shapes(Builder *builder, uint32_t limit, GError **error)
     Budget *budget = builder->workspace->budget;
     Grouping grouping = {.builder = builder, .kind = ID_BLANK, .keys = {.budget = budget}};
     bool ok = (builder->shapes.data || start_shapes(builder, error)) &&
-              builder_gather(builder, 1, builder->input->n_terms, note_term, &grouping, error);
+              builder_gather(builder, builder->input->n_terms, note_term, &grouping, error);
     if (ok)
         number_shapes(&grouping, limit);
     uint32_t *shapes = builder->shapes.data;

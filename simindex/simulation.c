@@ -21,7 +21,7 @@ enum {
     TRIM_NODES = 1 << 16,
 };
 
-#define MAX_STEPS UINT64_C(4000000000)
+#define MAX_STEPS UINT64_C(2000000000)
 #define MAX_ANTICHAIN_WORDS (UINT64_C(1) << 25)
 
 typedef struct {
@@ -159,20 +159,28 @@ static bool add_signature(Simulation *simulation, Words signature, GError **erro
     return true;
 }
 
+typedef struct {
+    const uint32_t *node_sets;
+    uint32_t length;
+    uint32_t words[SIGNATURE_WORDS];
+} Signing;
+
+static inline void sign_part(void *context, uint32_t node, uint32_t code, G_GNUC_UNUSED uint32_t class)
+{
+    Signing *signing = context;
+    signing->words[signing->length++] = code;
+    signing->words[signing->length++] = signing->node_sets[node];
+}
+
 static bool classify_chunk(void *context, const Chunk *chunk, GError **error)
 {
     Simulation *simulation = context;
-    const uint32_t *node_sets = simulation->node_sets.data;
+    Signing signing = {.node_sets = simulation->node_sets.data};
     for (size_t row = 0; row < chunk->n_triples; row++) {
-        Part parts[MAX_PARTS];
-        unsigned n_parts = chunk_parts(chunk, row, parts);
-        uint32_t words[SIGNATURE_WORDS];
-        Words signature = {words, 0};
-        words[signature.length++] = chunk->classes[row];
-        for (unsigned i = 0; i < n_parts; i++) {
-            words[signature.length++] = parts[i].code;
-            words[signature.length++] = node_sets[parts[i].node];
-        }
+        signing.words[0] = chunk->classes[row];
+        signing.length = 1;
+        visit_parts(chunk, row, sign_part, &signing);
+        Words signature = {signing.words, signing.length};
         uint32_t n_known = simulation->signatures.n_sets;
         uint32_t number = set_table_intern(&simulation->signatures, signature, error);
         if (number == NO_SET || (number == n_known && !add_signature(simulation, signature, error)))
@@ -187,7 +195,7 @@ static bool run_round(Simulation *simulation, GError **error)
 {
     Builder *builder = simulation->builder;
     set_table_clear(&simulation->antichains);
-    bool ok = builder_gather(builder, 0, builder->n_nodes, note_node, simulation, error) &&
+    bool ok = builder_gather(builder, builder->n_nodes, note_node, simulation, error) &&
               builder_pass(builder, PASS_WRITES_CLASSES, classify_chunk, simulation, error);
     builder->n_classes = simulation->antichains.n_sets;
     set_table_clear(&simulation->sets);

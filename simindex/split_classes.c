@@ -35,9 +35,8 @@ static bool count_chunk(void *context, const Chunk *chunk, GError **error)
     return true;
 }
 
-static bool assign_chunk(void *context, const Chunk *chunk, GError **error)
+static bool assign_chunk(void *context, const Chunk *chunk, G_GNUC_UNUSED GError **error)
 {
-    (void)error;
     const Splitting *splitting = context;
     for (size_t row = 0; row < chunk->n_triples; row++) {
         uint32_t chosen = tally_get(&splitting->chosen, candidate_of(splitting, chunk, row));

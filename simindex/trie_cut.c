@@ -32,9 +32,8 @@ static int compare_leaves(const void *first, const void *second)
     return a.words[common] < b.words[common] ? -1 : 1;
 }
 
-static int compare_groups(const void *first, const void *second, void *unused)
+static int compare_groups(const void *first, const void *second, G_GNUC_UNUSED void *unused)
 {
-    (void)unused;
     const Group *a = first;
     const Group *b = second;
     if (a->weight != b->weight)
