@@ -56,7 +56,7 @@ static bool open_slice(Slice *slice, uint32_t end, GError **error)
     Builder *builder = slice->builder;
     BigArray *memory = &builder->gathered;
     const uint32_t *degrees = (const uint32_t *)builder->degrees.data + slice->first;
-    size_t room = memory->size ? memory->size : budget_left(builder->workspace->budget) / 2;
+    size_t room = memory->size ? memory->size : budget_left(builder->workspace->budget) / 4;
     room = CLAMP(room / sizeof(uint32_t), MIN_SLICE_WORDS, MAX_SLICE_WORDS);
     size_t n_words = (size_t)degrees[0] + 1;
     uint32_t n_nodes = 1;

@@ -8,7 +8,7 @@
 
 #include <cmocka.h>
 
-enum { MAX_PATTERNS = 5, MAX_VARIABLES = 3 * MAX_PATTERNS, N_GRAPHS = 120, QUERIES_PER_GRAPH = 40 };
+enum { MAX_PATTERNS = 5, MAX_VARIABLES = 3 * MAX_PATTERNS, N_GRAPHS = 320, QUERIES_PER_GRAPH = 40 };
 
 #define UNBOUND UINT32_MAX
 
@@ -238,7 +238,8 @@ static Query random_pure_acyclic_query(GRand *random, unsigned *depth)
 {
     Query query = {.n_patterns = (uint32_t)g_rand_int_range(random, 1, MAX_PATTERNS + 1)};
     unsigned distance[MAX_PATTERNS][MAX_PATTERNS] = {0};
-    *depth = 1; /* a repeated variable takes one step to see */
+    bool repeats = false;
+    *depth = 0;
     for (uint32_t pattern = 0; pattern < query.n_patterns; pattern++) {
         int parent = pattern ? g_rand_int_range(random, 0, (int)pattern) : 0;
         int joined = g_rand_int_range(random, 0, N_TRIPLE_POSITIONS);
@@ -251,11 +252,13 @@ static Query random_pure_acyclic_query(GRand *random, unsigned *depth)
             else
                 at[position].variable = query.n_variables++;
         }
+        repeats |= repeats_of(at[SUBJECT].variable, at[PREDICATE].variable, at[OBJECT].variable) != 0;
         for (uint32_t other = 0; other < pattern; other++) {
             distance[pattern][other] = distance[other][pattern] = distance[parent][other] + 1;
             *depth = MAX(*depth, distance[pattern][other]);
         }
     }
+    *depth += repeats; /* seeing that a triple repeats a term takes a step of its own */
     return query;
 }
 
@@ -285,7 +288,7 @@ static void an_exact_index_keeps_only_the_triples_that_pure_acyclic_patterns_use
         for (int n_left = QUERIES_PER_GRAPH; n_left > 0;) {
             unsigned depth = 0;
             Query query = random_pure_acyclic_query(random, &depth);
-            if (depth > index_depth)
+            if (depth > index_depth && index_depth < G_N_ELEMENTS(depths))
                 continue;
             Trial trial = run_trial(indexed, &query, 0, arena);
             check_pruning_is_optimal(&trial);
@@ -339,7 +342,7 @@ static void the_papers_query_has_one_embedding_and_one_answer(void **state)
 {
     enum { A, B, C, A_TO_B, B_TO_C, N_VARIABLES };
     Indexed *indexed = *state;
-    load_figure_1(indexed, "1");
+    load_figure_1(indexed, "2");
     Query query = {{typed(indexed, A, CEO),
                     {{variable(A), variable(A_TO_B), variable(B)}},
                     {{variable(B), variable(B_TO_C), variable(C)}},
@@ -351,7 +354,7 @@ static void the_papers_query_has_one_embedding_and_one_answer(void **state)
     Trial trial = run_trial(indexed, &query, 0, arena);
     assert_int_equal(trial.n_answers, 1);
     assert_true(trial.used[1][2] && trial.used[2][3]); /* Sue manages Joe, who reports to Jane. */
-    assert_int_equal(indexed->graph->totals.n_blocks, 7);
+    assert_int_equal(indexed->graph->totals.n_blocks, 9);
     assert_int_equal(trial.n_embeddings, 1);
     assert_int_equal(block_graph_block_size(indexed->graph, trial.embeddings[1]), 2);
     assert_int_equal(block_graph_block_size(indexed->graph, trial.embeddings[2]), 2);
