@@ -10,7 +10,8 @@
 enum {
     /* A small write costs some tens of times as much for each statement as a rebuild does. */
     STORED_PER_SMALL_STATEMENT = 32,
-    BYTES_PER_THREAD = 24 << 20,
+    BYTES_PER_THREAD = 16 << 20,
+    PROGRAM_BYTES = 8 << 20,
     REPORT_EVERY_STATEMENTS = 1 << 14,
 };
 
@@ -119,7 +120,7 @@ static bool is_small(const Job *job)
            load->counts[SAINT_LOADED_STATEMENTS] <= n_stored / STORED_PER_SMALL_STATEMENT;
 }
 
-bool load_run(SaintDb *db, Load *load, Budget *budget, GError **error)
+static bool run_job(SaintDb *db, Load *load, Budget *budget, GError **error)
 {
     g_autofree char *folder = g_path_get_dirname(db->path);
     unsigned n_threads = (unsigned)MIN(db_threads(db), 1 + budget_left(budget) / BYTES_PER_THREAD);
@@ -127,6 +128,18 @@ bool load_run(SaintDb *db, Load *load, Budget *budget, GError **error)
     g_autoptr(Bulk) bulk = bulk_new(db->store, &job.workspace);
     job.bulk = bulk;
     return read_inputs(&job, error) && (is_small(&job) ? append(&job, error) : rebuild(&job, error));
+}
+
+bool load_run(SaintDb *db, Load *load, Budget *budget, GError **error)
+{
+    /* The budget is for the whole process, so some is set aside for what nobody charges: SQLite's pages, which get an
+     * eighth, and the program itself with its stacks and small buffers. */
+    size_t left = budget_left(budget), set_aside = left / 8 + MIN(left / 4, PROGRAM_BYTES);
+    if (!budget_take(budget, set_aside, "loading", error))
+        return false;
+    bool done = run_job(db, load, budget, error);
+    budget_give(budget, set_aside);
+    return done && budget_check(budget, error);
 }
 
 bool db_load_file(SaintDb *db, const char *path, const char *graph, Budget *budget, uint64_t *n_added, GError **error)
