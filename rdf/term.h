@@ -46,6 +46,14 @@ static inline Term term_typed(Text value, Text datatype)
                                                               : (Term){TERM_TYPED, value, datatype};
 }
 
+static inline const Term *boolean_term(bool value)
+{
+    static const char TYPE[] = XSD_NAMESPACE "boolean";
+    static const Term TERMS[] = {{TERM_TYPED, {"false", 5}, {TYPE, sizeof TYPE - 1}},
+                                 {TERM_TYPED, {"true", 4}, {TYPE, sizeof TYPE - 1}}};
+    return &TERMS[value];
+}
+
 static inline bool term_is_literal(const Term *term)
 {
     return term->kind >= TERM_STRING;

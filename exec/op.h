@@ -1,0 +1,89 @@
+/* The shape of every operator, and what they share. All of one run belong to one thread. */
+#pragma once
+
+#include "exec/batch.h"
+#include "planner/plan.h"
+#include "planner/term_table.h"
+#include "sparql/evaluate.h"
+
+/* One run of a plan. The caller fills in the first part, and must call exec_clear() after freeing the operators. */
+typedef struct {
+    Store *store;
+    TermTable *terms;
+    Budget *budget;
+    const char *base;
+    uint32_t n_variables;
+    uint32_t batch_rows; /* at most MAX_BATCH_ROWS */
+    bool profiles;       /* count into Plan.actual */
+
+    Evaluator *evaluator; /* NULL until needed */
+    Buffer row, values;   /* for evaluating */
+    uint64_t n_series;    /* see evaluation.h */
+} Exec;
+
+void exec_clear(Exec *exec);
+
+/* The chunk that an operator offers to the feeds in its branches, and those of the operators around it. */
+typedef struct Feeder Feeder;
+struct Feeder {
+    const Plan *plan;
+    const Batch *chunk;
+    const Feeder *outer;
+};
+
+/* A place in a chunk as the value of `apply.row`, and back. */
+static inline TermId feed_row_id(uint32_t row)
+{
+    return id_make(ID_INTEGER, row);
+}
+
+static inline uint32_t feed_row_of(TermId id)
+{
+    return (uint32_t)id.bits;
+}
+
+typedef struct Op Op;
+
+typedef struct {
+    const Batch *(*next)(Op *op, GError **error);
+    void (*rewind)(Op *op); /* may be NULL; op_rewind() sees to the input */
+    void (*free)(Op *op);   /* may be NULL; op_free() sees to the fields of Op and to the memory of the operator */
+} OpVtable;
+
+struct Op {
+    const OpVtable *vtable;
+    Exec *exec;
+    Plan *plan;
+    Op *input;
+    Table out; /* has the plan's columns */
+};
+
+/* Reads nothing yet. `feeder` is NULL at the top, and must outlive the operator. */
+Op *op_open(Exec *exec, Plan *plan, const Feeder *feeder);
+void op_free(Op *op);
+
+/* Lends from 1 to `batch_rows` rows until the next call on `op`. An empty batch is the end, and so are all after it.
+ * Returns NULL and sets `error` on failure. */
+const Batch *op_next(Op *op, GError **error);
+
+/* Starts again, with the chunks that the feeders hold now. */
+void op_rewind(Op *op);
+
+/* ---- For operators ---- */
+
+extern const Batch NO_MORE_ROWS;
+
+/* A zeroed operator of `size` bytes that starts with an Op, with its input opened. */
+void *op_new(size_t size, const OpVtable *vtable, Exec *exec, Plan *plan, const Feeder *feeder);
+
+/* Empties `op->out` and makes room in it for `n_rows`. */
+bool op_start_batch(Op *op, uint32_t n_rows, GError **error);
+
+/* The listed rows of `from`, as the operator's next batch. */
+const Batch *op_pick(Op *op, const Batch *from, const uint32_t *rows, uint32_t n, GError **error);
+
+/* Lists the rows of `batch` to keep, ascending, in `rows`, which has room for MAX_BATCH_ROWS. */
+typedef bool (*RowSelector)(Op *op, const Batch *batch, uint32_t *rows, uint32_t *n_kept, GError **error);
+
+/* The `next` of an operator that only drops rows. */
+const Batch *op_next_selected(Op *op, RowSelector select, GError **error);

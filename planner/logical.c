@@ -1,0 +1,238 @@
+#include "planner/logical.h"
+
+#include "sparql/evaluate.h"
+
+Vars pattern_variables(Arena *arena, const Pattern *pattern)
+{
+    Variable items[N_POSITIONS];
+    for (unsigned position = 0; position < N_POSITIONS; position++)
+        items[position] = pattern->at[position].variable;
+    return vars_of(arena, items, N_POSITIONS);
+}
+
+static Logical *new_node(Arena *arena, LogicalKind kind, uint32_t room_for_inputs)
+{
+    Logical *node = ARENA_NEW(arena, Logical, 1);
+    node->kind = kind;
+    node->variable = NO_VARIABLE;
+    node->inputs = ARENA_NEW(arena, const Logical *, room_for_inputs);
+    return node;
+}
+
+static void add_input(Arena *arena, Logical *node, const Logical *input)
+{
+    node->inputs[node->n_inputs++] = input;
+    node->mentions = vars_union(arena, node->mentions, input->mentions);
+}
+
+Logical *logical_over(Arena *arena, LogicalKind kind, const Logical *first, const Logical *second)
+{
+    Logical *node = new_node(arena, kind, 2);
+    add_input(arena, node, first);
+    if (second)
+        add_input(arena, node, second);
+    node->certain = first->certain;
+    node->possible = first->possible;
+    return node;
+}
+
+const Logical *logical_patterns(Arena *arena, const Pattern *patterns, uint32_t count)
+{
+    Variable *variables = ARENA_NEW(arena, Variable, count * N_POSITIONS);
+    for (uint32_t i = 0; i < count; i++)
+        for (unsigned position = 0; position < N_POSITIONS; position++) {
+            Slot slot = patterns[i].at[position];
+            if (!slot_is_variable(slot) && id_kind(slot.constant) == ID_COMPUTED)
+                return logical_values(arena, NO_VARS, NULL, 0, "a pattern names a term that is not in the database");
+            variables[i * N_POSITIONS + position] = slot.variable;
+        }
+    Logical *node = new_node(arena, LOGICAL_PATTERNS, 0);
+    node->patterns.items = arena_copy(arena, patterns, count * sizeof *patterns);
+    node->patterns.count = count;
+    node->certain = node->possible = node->mentions = vars_of(arena, variables, count * N_POSITIONS);
+    return node;
+}
+
+const Logical *logical_values(Arena *arena, Vars variables, const TermId *cells, size_t n_rows, const char *note)
+{
+    Logical *node = new_node(arena, LOGICAL_VALUES, 0);
+    node->values.cells = cells;
+    node->values.n_rows = n_rows;
+    node->note = note;
+    Variable *certain = ARENA_NEW(arena, Variable, variables.count);
+    uint32_t n_certain = 0;
+    for (uint32_t column = 0; column < variables.count; column++) {
+        size_t row = 0;
+        while (row < n_rows && cells[column * n_rows + row].bits)
+            row++;
+        if (row == n_rows)
+            certain[n_certain++] = variables.items[column];
+    }
+    node->certain = (Vars){certain, n_certain};
+    node->possible = node->mentions = variables;
+    return node;
+}
+
+static void gather_join(const Logical *node, GArray *patterns, GPtrArray *others)
+{
+    if (node->kind == LOGICAL_PATTERNS)
+        g_array_append_vals(patterns, node->patterns.items, node->patterns.count);
+    else if (node->kind != LOGICAL_JOIN)
+        g_ptr_array_add(others, (void *)node);
+    else
+        for (uint32_t i = 0; i < node->n_inputs; i++)
+            gather_join(node->inputs[i], patterns, others);
+}
+
+const Logical *logical_join(Arena *arena, const Logical *const *inputs, uint32_t n_inputs)
+{
+    if (n_inputs == 1)
+        return inputs[0];
+    g_autoptr(GArray) patterns = g_array_new(false, false, sizeof(Pattern));
+    g_autoptr(GPtrArray) parts = g_ptr_array_new();
+    for (uint32_t i = 0; i < n_inputs; i++) {
+        if (logical_is_empty(inputs[i]))
+            return inputs[i];
+        gather_join(inputs[i], patterns, parts);
+    }
+    if (patterns->len || !parts->len)
+        g_ptr_array_insert(parts, 0, (void *)logical_patterns(arena, (void *)patterns->data, patterns->len));
+    if (parts->len == 1)
+        return parts->pdata[0];
+    Logical *node = new_node(arena, LOGICAL_JOIN, parts->len);
+    for (uint32_t i = 0; i < parts->len; i++) {
+        const Logical *part = parts->pdata[i];
+        add_input(arena, node, part);
+        node->certain = vars_union(arena, node->certain, part->certain);
+        node->possible = vars_union(arena, node->possible, part->possible);
+    }
+    return node;
+}
+
+const Logical *logical_join_two(Arena *arena, const Logical *a, const Logical *b)
+{
+    return logical_join(arena, (const Logical *[]){a, b}, 2);
+}
+
+const Logical *logical_lateral(Arena *arena, const Logical *outer, const Logical *inner)
+{
+    if (logical_is_empty(outer) || logical_is_empty(inner))
+        return logical_is_empty(outer) ? outer : inner;
+    Logical *node = logical_over(arena, LOGICAL_LATERAL, outer, inner);
+    node->certain = vars_union(arena, outer->certain, inner->certain);
+    node->possible = vars_union(arena, outer->possible, inner->possible);
+    return node;
+}
+
+const Logical *logical_union(Arena *arena, const Logical *const *inputs, uint32_t n_inputs)
+{
+    Logical *node = new_node(arena, LOGICAL_UNION, n_inputs);
+    for (uint32_t i = 0; i < n_inputs; i++) {
+        const Logical *input = inputs[i];
+        if (logical_is_empty(input))
+            continue;
+        node->certain = node->n_inputs ? vars_intersection(arena, node->certain, input->certain) : input->certain;
+        node->possible = vars_union(arena, node->possible, input->possible);
+        add_input(arena, node, input);
+    }
+    return node->n_inputs > 1 ? node : node->n_inputs ? node->inputs[0] : inputs[0];
+}
+
+static Logical *with_expression(Arena *arena, LogicalKind kind, const Logical *input, const Expression *expression)
+{
+    Logical *node = logical_over(arena, kind, input, NULL);
+    node->expression = expression;
+    node->mentions = vars_union(arena, node->mentions, expression->mentions);
+    return node;
+}
+
+const Logical *logical_filter(Arena *arena, const Logical *input, const Expression *condition)
+{
+    if (logical_is_empty(input))
+        return input;
+    Logical *node = with_expression(arena, LOGICAL_FILTER, input, condition);
+    if (condition->expr->op == EXPR_BOUND && vars_within(condition->reads, input->possible))
+        node->certain = vars_union(arena, node->certain, condition->reads);
+    return node;
+}
+
+const Logical *logical_extend(Arena *arena, const Logical *input, Variable variable, const Expression *value)
+{
+    if (logical_is_empty(input))
+        return input;
+    Logical *node = with_expression(arena, LOGICAL_EXTEND, input, value);
+    node->variable = variable;
+    node->possible = vars_with(arena, node->possible, variable);
+    node->mentions = vars_with(arena, node->mentions, variable);
+    const Expr *expr = value->expr;
+    if (expr->op == EXPR_CONSTANT || (expr->op == EXPR_VARIABLE && vars_has(input->certain, expr->variable)))
+        node->certain = vars_with(arena, node->certain, variable);
+    return node;
+}
+
+const Logical *logical_project(Arena *arena, const Logical *input, Vars variables)
+{
+    Logical *node = logical_over(arena, LOGICAL_PROJECT, input, NULL);
+    node->certain = vars_intersection(arena, input->certain, variables);
+    node->possible = vars_intersection(arena, input->possible, variables);
+    return node;
+}
+
+const Logical *logical_distinct(Arena *arena, const Logical *input)
+{
+    return logical_over(arena, LOGICAL_DISTINCT, input, NULL);
+}
+
+const Logical *logical_nodes(Arena *arena, Pattern graph, Variable node, const Variable spare[2])
+{
+    const Logical *sides[2];
+    for (unsigned side = 0; side < 2; side++) {
+        graph.at[side ? OBJECT : SUBJECT] = slot_of_variable(node);
+        graph.at[PREDICATE] = slot_of_variable(spare[0]);
+        graph.at[side ? SUBJECT : OBJECT] = slot_of_variable(spare[1]);
+        sides[side] = logical_patterns(arena, &graph, 1);
+    }
+    return logical_union(arena, sides, 2);
+}
+
+static void gather_reads(const Expr *expr, GArray *reads)
+{
+    if (expr->op == EXPR_VARIABLE)
+        g_array_append_val(reads, expr->variable);
+    for (uint32_t i = 0; i < expr->n_args; i++)
+        gather_reads(expr->args[i], reads);
+}
+
+const Expression *expression_of(Arena *arena, const Expr *expr, const Existence *existences)
+{
+    g_autoptr(GArray) reads = g_array_new(false, false, sizeof(Variable));
+    gather_reads(expr, reads);
+    Expression *result = ARENA_NEW(arena, Expression, 1);
+    result->expr = expr;
+    result->reads = result->mentions = vars_of(arena, (void *)reads->data, reads->len);
+    result->deterministic = expr_is_deterministic(expr);
+    for (const Existence *next = existences; next; next = next->next) {
+        if (!vars_has(result->reads, next->mark))
+            continue;
+        Existence used = {next->mark, next->pattern, result->existences};
+        result->existences = arena_copy(arena, &used, sizeof used);
+        result->mentions = vars_union(arena, result->mentions, next->pattern->mentions);
+    }
+    return result;
+}
+
+const Expr *expr_of_variable(Arena *arena, Variable variable)
+{
+    return arena_copy(arena, &(Expr){.op = EXPR_VARIABLE, .variable = variable}, sizeof(Expr));
+}
+
+const Expr *expr_of_term(Arena *arena, const Term *term)
+{
+    return arena_copy(arena, &(Expr){.op = EXPR_CONSTANT, .variable = NO_VARIABLE, .term = term}, sizeof(Expr));
+}
+
+const Expr *expr_of_call(Arena *arena, ExprOp op, const Expr *const *args, uint32_t n_args)
+{
+    Expr call = {.op = op, .args = arena_copy(arena, args, n_args * sizeof *args), .n_args = n_args};
+    return arena_copy(arena, &call, sizeof call);
+}

@@ -1,0 +1,90 @@
+/* Streams a query's answer in one of the formats. */
+#include "src/query.h"
+
+#include "rdf/writer.h"
+#include "sparql/results.h"
+
+static ResultFormat result_format(SaintFormat format)
+{
+    static const ResultFormat FORMATS[] = {[SAINT_TABLE] = RESULTS_TABLE,
+                                           [SAINT_TSV] = RESULTS_TSV,
+                                           [SAINT_CSV] = RESULTS_CSV,
+                                           [SAINT_JSON] = RESULTS_JSON,
+                                           [SAINT_XML] = RESULTS_XML};
+    return FORMATS[format];
+}
+
+/* Each of these starts with the first rows fetched. */
+
+static bool write_rows(SaintQuery *query, SaintFormat format, Sink *sink, GError **error)
+{
+    size_t n_columns = saint_column_count(query);
+    g_autofree const char **names = g_new(const char *, n_columns + 1);
+    for (size_t i = 0; i < n_columns; i++)
+        names[i] = saint_column_name(query, i);
+    g_autoptr(ResultWriter) writer = results_new(result_format(format), sink, names, n_columns, query->query->prefixes);
+    while (query->n_rows)
+        if (!results_write(writer, query->columns, query->n_rows, error) || !query_fetch(query, error)) {
+            results_abort(writer);
+            return false;
+        }
+    results_end(writer);
+    return true;
+}
+
+static bool write_graph(SaintQuery *query, SaintFormat format, Sink *sink, GError **error)
+{
+    g_autoptr(TurtleWriter) turtle = format == SAINT_TURTLE ? turtle_writer_new(sink) : NULL;
+    PrefixList prefixes = query->query->prefixes;
+    for (size_t i = 0; turtle && i < prefixes.count; i++)
+        turtle_writer_add_prefix(turtle, prefixes.items[i].name, prefixes.items[i].iri);
+    while (query->n_rows) {
+        for (uint32_t row = 0; row < query->n_rows; row++) {
+            Statement triple = {
+                {query->columns[SUBJECT][row], query->columns[PREDICATE][row], query->columns[OBJECT][row]}};
+            if (turtle)
+                turtle_writer_add(turtle, &triple);
+            else
+                write_statement(sink, &triple);
+        }
+        if ((sink->failed && !sink_flush(sink, error)) || !query_fetch(query, error)) {
+            sink_text(sink, TEXT("\n<the query failed, and this answer is incomplete\n"));
+            return false;
+        }
+    }
+    if (turtle)
+        turtle_writer_end(turtle);
+    return true;
+}
+
+static bool serialise(SaintQuery *query, SaintFormat format, Sink *sink, GError **error)
+{
+    SaintForm form = saint_form(query);
+    bool is_graph_format = format == SAINT_NTRIPLES || format == SAINT_TURTLE;
+    if (form == SAINT_UPDATE)
+        return FAIL(error, ERROR_MISUSE, "an update has no answer to write");
+    if ((unsigned)format > SAINT_TURTLE)
+        return FAIL(error, ERROR_MISUSE, "there is no format %d", format);
+    if (is_graph_format && form != SAINT_CONSTRUCT && form != SAINT_DESCRIBE)
+        return FAIL(error, ERROR_MISUSE,
+                    "%s is for CONSTRUCT and DESCRIBE; write the answer to %s as table, tsv, csv, json or xml",
+                    format == SAINT_TURTLE ? "turtle" : "ntriples", form == SAINT_ASK ? "ASK" : "SELECT");
+    if (!query_start(query, query->db->settings[SAINT_PROFILE], error) || !query_fetch(query, error))
+        return false;
+    bool done = true;
+    if (form == SAINT_ASK)
+        results_write_boolean(result_format(format), sink, query->columns[0] == boolean_term(true));
+    else
+        done = (is_graph_format ? write_graph : write_rows)(query, format, sink, error);
+    return sink_flush(sink, done ? error : NULL) && done;
+}
+
+SaintStatus saint_serialise(SaintQuery *query, SaintFormat format, SaintWrite write, void *context)
+{
+    g_autoptr(GError) error = NULL;
+    g_auto(DbOutput) output;
+    db_output_init(&output, write, context);
+    bool done = serialise(query, format, &output.sink, &error);
+    saint_reset(query);
+    return done ? SAINT_OK : db_fail(query->db, error);
+}

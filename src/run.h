@@ -1,0 +1,28 @@
+/* One run of a query, or of the WHERE of an update: its plan and its operators. */
+#pragma once
+
+#include "exec/op.h"
+#include "planner/planner.h"
+#include "src/db.h"
+
+/* Start from {0}. It must not move while it is open. */
+typedef struct {
+    PlanRequest request;
+    QueryPlan plan;
+    Exec exec;
+    Op *root;
+} Run;
+
+typedef struct {
+    const Query *query;
+    const UpdateOperation *operation; /* NULL unless `query` is its WHERE */
+    bool explaining;
+} RunOptions;
+
+/* Plans with the bindings and the dataset of `statement`. Needs a snapshot or change, which like `budget` must outlive
+ * the run. Close the run even if this fails. */
+bool run_open(Run *run, const SaintQuery *statement, RunOptions options, Budget *budget, GError **error);
+void run_close(Run *run);
+
+/* As op_next(). It also ends the life of the terms that were read for the batch before. */
+const Batch *run_next(Run *run, GError **error);
