@@ -50,7 +50,9 @@ Cursor *cursor_open_on_runs(Store *store, Order order, bool with_blocks)
 Cursor *cursor_open(Store *store, Order order, bool with_blocks)
 {
     Cursor *cursor = cursor_open_on_runs(store, order, with_blocks);
-    cursor->uses_vectors = order <= ORDER_OSPG && !with_blocks && store->state.has_vectors && !store->vectors_disabled;
+    store_lock(store);
+    cursor->uses_vectors = order <= ORDER_OSPG && !with_blocks && vectors_prepare(store);
+    store_unlock(store);
     return cursor;
 }
 

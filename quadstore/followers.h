@@ -4,6 +4,9 @@
 #include "quadstore/connection.h"
 #include "quadstore/run_edit.h"
 
+/* The terms at one position of `quads`, as an ascending array of TermId. */
+GArray *distinct_terms(const Quad *quads, size_t n_quads, unsigned position);
+
 /* ---- Counts ---- */
 
 /* Counts anew, into an empty table. */
@@ -22,13 +25,17 @@ bool text_index_check(Store *store, Budget *budget, GError **error);
 
 bool paths_follow(Store *store, const Quad *quads, size_t n_quads, Budget *budget, GError **error);
 bool paths_rebuild(Store *store, Budget *budget, GError **error);
-bool paths_check(Store *store, Budget *budget, GError **error);
+/* `n_rows` is how many the path orders hold. */
+bool paths_check(Store *store, uint64_t n_rows, Budget *budget, GError **error);
 
 /* Drops the list that paths_list() lends. */
 void paths_forget(Store *store);
 
 bool vectors_follow(Store *store, const Quad *quads, size_t n_quads, Budget *budget, GError **error);
 bool vectors_check(Store *store, Budget *budget, GError **error);
+
+/* Whether cursors should use the vectors; if so, makes the cache ready for vectors_seek(). Needs the lock. */
+bool vectors_prepare(Store *store);
 
 /* Empty the cache of segments, and free it. */
 void vectors_forget(Store *store);

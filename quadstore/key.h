@@ -41,6 +41,14 @@ static inline Key key_with_tail(Key key, unsigned length, TermId filler)
     return key;
 }
 
+/* Whether all columns from `column` on are `filler`. */
+static inline bool key_tail_is(const Key *key, unsigned column, TermId filler)
+{
+    while (column < N_POSITIONS && key->column[column].bits == filler.bits)
+        column++;
+    return column == N_POSITIONS;
+}
+
 static inline Key key_of_quad(Order order, const Quad *quad)
 {
     const uint8_t *positions = ORDER_POSITIONS[order];

@@ -121,17 +121,10 @@ static RowRange rows_equal_to(Column *column, RowRange rows, uint64_t value)
     return (RowRange){first, value == UINT64_MAX ? rows.end : first_at_least(column->values, rows, value + 1)};
 }
 
-static bool tail_is(const Key *key, unsigned column, TermId filler)
-{
-    while (column < N_POSITIONS && key->column[column].bits == filler.bits)
-        column++;
-    return column == N_POSITIONS;
-}
-
 /* Narrows `rows` to those that equal `key` from `column` on, stopping where the rest of `key` is `filler`. */
 static RowRange narrow(Run *run, RowRange rows, const Key *key, unsigned column, TermId filler)
 {
-    for (; rows.first < rows.end && !tail_is(key, column, filler); column++)
+    for (; rows.first < rows.end && !key_tail_is(key, column, filler); column++)
         rows = rows_equal_to(&run->columns[column], rows, key->column[column].bits);
     return rows;
 }

@@ -62,6 +62,19 @@ bool quads_keep_present(Store *store, Quad *quads, BlockId *blocks, size_t *n_qu
     return keep_if(store, true, quads, blocks, n_quads, error);
 }
 
+GArray *distinct_terms(const Quad *quads, size_t n_quads, unsigned position)
+{
+    GArray *terms = g_array_sized_new(false, false, sizeof(TermId), (guint)n_quads);
+    for (size_t i = 0; i < n_quads; i++)
+        g_array_append_val(terms, quads[i].at[position]);
+    g_array_sort(terms, compare_ids);
+    guint n_distinct = 0;
+    for (guint i = 0; i < terms->len; i++)
+        if (i == 0 || g_array_index(terms, TermId, i).bits != g_array_index(terms, TermId, n_distinct - 1).bits)
+            g_array_index(terms, TermId, n_distinct++) = g_array_index(terms, TermId, i);
+    return g_array_set_size(terms, n_distinct);
+}
+
 static bool create_graphs(Store *store, const Edit *by_graph, size_t n_edits, GError **error)
 {
     for (size_t i = 0; i < n_edits; i++) {
