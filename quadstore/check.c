@@ -80,7 +80,8 @@ static bool check_dictionary(Checker *checker, GError **error)
     if (!new_terms_flush(store, error) || !count_bucket_terms(store, &n_terms, error))
         return false;
     if (n_terms != store->state.terms)
-        return DAMAGED(store, error, "the dictionary lists %" PRIu64 " terms, not %" PRIu64, n_terms, store->state.terms);
+        return DAMAGED(store, error, "the dictionary lists %" PRIu64 " terms, not %" PRIu64, n_terms,
+                       store->state.terms);
     if (!buffer_reserve(&checker->kinds, n_terms, checker->budget, "checking", error))
         return false;
     g_autoptr(TermReader) reader = term_reader_new(store, READER_CACHE_BYTES);

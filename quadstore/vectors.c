@@ -90,8 +90,8 @@ bool vectors_prepare(Store *store)
         return true;
     vectors_free_cache(store);
     store->vector_cache = g_new(VectorCache, 1);
-    *store->vector_cache =
-        (VectorCache){g_malloc0_n(n_slots, sizeof(void *)), n_slots, g_array_new(false, false, sizeof(size_t)), arena_new(), g_byte_array_new()};
+    *store->vector_cache = (VectorCache){g_malloc0_n(n_slots, sizeof(void *)), n_slots,
+                                         g_array_new(false, false, sizeof(size_t)), arena_new(), g_byte_array_new()};
     return true;
 }
 

@@ -42,7 +42,8 @@ static bool find_graph(SaintDb *db, const void *argument, Budget *budget G_GNUC_
     Term name = term_iri(text_of(question->iri));
     TermId graph;
     bool exists = false;
-    bool succeeded = dictionary_find(db->store, &name, &graph, error) && store_has_graph(db->store, graph, &exists, error);
+    bool succeeded =
+        dictionary_find(db->store, &name, &graph, error) && store_has_graph(db->store, graph, &exists, error);
     *question->exists = exists;
     return succeeded;
 }
@@ -97,7 +98,8 @@ SaintStatus saint_compact(SaintDb *db)
 
 static bool build_index(SaintDb *db, const void *index, Budget *budget, GError **error)
 {
-    return (*(const SaintIndex *)index == SAINT_INDEX_TEXT ? text_index_build : vectors_build)(db->store, budget, error);
+    return (*(const SaintIndex *)index == SAINT_INDEX_TEXT ? text_index_build : vectors_build)(db->store, budget,
+                                                                                               error);
 }
 
 static bool drop_index(SaintDb *db, const void *index, Budget *budget G_GNUC_UNUSED, GError **error)
@@ -139,7 +141,7 @@ SaintStatus saint_add_path(SaintDb *db, const char *name, const char *const *pre
     if (!name || !*name || !g_utf8_validate(name, -1, NULL))
         return db_misuse(db, "a path needs a name in UTF-8");
     for (size_t i = 0; i < n_predicates; i++)
-        if (!IRI_OK)
+        if (!iri_is_valid(text_of(predicates[i])))
             return db_misuse(db, "predicate %zu of the path '%s' is not an absolute IRI", i + 1, name);
     return run_changing(db, add_path, &(PathDefinition){name, predicates, n_predicates});
 }
