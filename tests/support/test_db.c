@@ -47,18 +47,30 @@ static SaintStatus set_index_option(SaintLoader *loader, const char *option)
     return saint_loader_set(loader, which, value + 1);
 }
 
+/* Frees `loader`. */
+static char *run_loader(TestDb *test, SaintLoader *loader, const char *options, SaintStatus (*run)(SaintLoader *))
+{
+    g_auto(GStrv) split = g_strsplit(options, " ", -1);
+    SaintStatus status = SAINT_OK;
+    for (char **option = split; *option && status == SAINT_OK; option++)
+        status = set_index_option(loader, *option);
+    char *failure = describe_status(test, status == SAINT_OK ? run(loader) : status);
+    saint_loader_free(loader);
+    return failure;
+}
+
 char *test_db_load(TestDb *test, const char *trig, const char *options)
 {
     g_autofree char *text = g_strconcat(TEST_PROLOGUE, trig, NULL);
-    g_auto(GStrv) split = g_strsplit(options, " ", -1);
     SaintLoader *loader = saint_loader_new(test->db);
-    SaintStatus status = saint_loader_set(loader, SAINT_LOAD_FORMAT, "trig");
-    for (char **option = split; *option && status == SAINT_OK; option++)
-        status = set_index_option(loader, *option);
+    g_assert_true(saint_loader_set(loader, SAINT_LOAD_FORMAT, "trig") == SAINT_OK);
     saint_loader_add_bytes(loader, "data", text, strlen(text));
-    char *failure = describe_status(test, status == SAINT_OK ? saint_loader_run(loader) : status);
-    saint_loader_free(loader);
-    return failure;
+    return run_loader(test, loader, options, saint_loader_run);
+}
+
+char *test_db_reindex(TestDb *test, const char *options)
+{
+    return run_loader(test, saint_loader_new(test->db), options, saint_loader_reindex);
 }
 
 char *test_db_update(TestDb *test, const char *update)

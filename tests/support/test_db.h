@@ -19,6 +19,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(TestDb, test_db_free)
 /* Appends TriG under TEST_PROLOGUE. `options` is like "labels=none depth=2 max-blocks=8", or empty. */
 char *test_db_load(TestDb *test, const char *trig, const char *options);
 
+/* Builds the index anew, with options in the same form. */
+char *test_db_reindex(TestDb *test, const char *options);
+
 /* Runs an update under TEST_PROLOGUE. */
 char *test_db_update(TestDb *test, const char *update);
 

@@ -169,8 +169,7 @@ static void run_on_new_graph(GRand *random, char *(*make_query)(GRand *), Tally 
 static void run_queries(char *(*make_query)(GRand *))
 {
     g_autoptr(GRand) random = seeded_random();
-    const char *given = g_getenv("SAINT_GRAPHS");
-    uint64_t n_graphs = given ? g_ascii_strtoull(given, NULL, 10) : USUAL_GRAPHS;
+    uint64_t n_graphs = random_graph_count(USUAL_GRAPHS);
     Tally tally = {0};
     for (uint64_t i = 0; i < n_graphs && tally.n_failed < MOST_REPORTS; i++)
         run_on_new_graph(random, make_query, &tally);
