@@ -1,7 +1,7 @@
 /* The inside of a SaintQuery. */
 #pragma once
 
-#include "src/run.h"
+#include "src/execution.h"
 
 typedef struct {
     Arena *arena;
@@ -24,7 +24,7 @@ struct SaintQuery {
     bool is_running;
     Budget budget;
     StoreCounters counters_before;
-    Run run;
+    Execution run;
     uint64_t n_rows_given;
     Buffer terms;         /* of the current batch, column after column */
     const Term **columns; /* into `terms` */

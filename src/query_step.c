@@ -21,8 +21,8 @@ bool query_start(SaintQuery *query, bool explaining, GError **error)
     query->counters_before = store_counters(db->store);
     query->n_rows_given = 0;
     query->columns = g_new0(const Term *, saint_column_count(query) + 1);
-    started =
-        started && run_open(&query->run, query, (RunOptions){query->query, NULL, explaining}, &query->budget, error);
+    started = started && execution_open(&query->run, query, (ExecutionOptions){query->query, NULL, explaining},
+                                        &query->budget, error);
     if (!started)
         saint_reset(query);
     return started;
@@ -58,7 +58,7 @@ void saint_reset(SaintQuery *query)
     query->stats[SAINT_STAT_QUADS_READ] = now.quads_read - before.quads_read;
     if (query->run.root && query->run.exec.profiles)
         keep_profiles(query);
-    run_close(&query->run);
+    execution_close(&query->run);
     buffer_release(&query->terms, &query->budget);
     g_clear_pointer(&query->columns, g_free);
     g_clear_pointer(&query->row_terms, g_free);
@@ -71,7 +71,7 @@ static bool fetch_boolean(SaintQuery *query, GError **error)
 {
     if (query->n_rows_given)
         return true;
-    const Batch *batch = run_next(&query->run, error);
+    const Batch *batch = execution_next(&query->run, error);
     if (!batch)
         return false;
     query->columns[0] = boolean_term(batch->n_rows > 0);
@@ -85,7 +85,7 @@ bool query_fetch(SaintQuery *query, GError **error)
     if (query->query->form == QUERY_ASK)
         return fetch_boolean(query, error);
     const QueryPlan *plan = &query->run.plan;
-    const Batch *batch = run_next(&query->run, error);
+    const Batch *batch = execution_next(&query->run, error);
     if (!batch || !batch->n_rows)
         return batch;
     if (!buffer_reserve(&query->terms, sizeof(Term) * plan->n_columns * batch->n_rows, &query->budget, "the answer",

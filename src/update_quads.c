@@ -62,10 +62,10 @@ bool update_data(SaintQuery *statement, const UpdateOperation *operation, GError
     return (inserts ? update_insert : update_delete)(statement, list.buffer.data, list.count, error);
 }
 
-static bool collect(Run *run, QuadList *deleted, QuadList *inserted, GError **error)
+static bool collect(Execution *run, QuadList *deleted, QuadList *inserted, GError **error)
 {
     for (;;) {
-        const Batch *batch = run_next(run, error);
+        const Batch *batch = execution_next(run, error);
         if (!batch || !batch->n_rows)
             return batch;
         const TermId *columns[N_CONSTRUCT_COLUMNS];
@@ -85,7 +85,7 @@ static bool collect(Run *run, QuadList *deleted, QuadList *inserted, GError **er
 }
 
 /* Gives a stored id to a term of the run. A blank node that the run made is new to the database. */
-static bool store_term(Run *run, GHashTable *stored, TermId *id, GError **error)
+static bool store_term(Execution *run, GHashTable *stored, TermId *id, GError **error)
 {
     void *key = GSIZE_TO_POINTER(id->bits), *known = g_hash_table_lookup(stored, key);
     Term term;
@@ -101,7 +101,7 @@ static bool store_term(Run *run, GHashTable *stored, TermId *id, GError **error)
     return budget_check(run->exec.budget, error);
 }
 
-static bool store_computed_terms(Run *run, QuadList *list, GError **error)
+static bool store_computed_terms(Execution *run, QuadList *list, GError **error)
 {
     G_STATIC_ASSERT(sizeof(void *) == sizeof(TermId));
     g_autoptr(GHashTable) stored = g_hash_table_new(NULL, NULL);
@@ -117,12 +117,12 @@ bool update_modify(SaintQuery *statement, const UpdateOperation *operation, GErr
 {
     g_auto(QuadList) deleted = {.budget = &statement->budget};
     g_auto(QuadList) inserted = {.budget = &statement->budget};
-    Run run = {0};
+    Execution run = {0};
     /* The whole pattern is matched before anything changes. */
-    bool found =
-        run_open(&run, statement, (RunOptions){operation->where, operation, false}, &statement->budget, error) &&
-        collect(&run, &deleted, &inserted, error) && store_computed_terms(&run, &inserted, error);
-    run_close(&run);
+    bool found = execution_open(&run, statement, (ExecutionOptions){operation->where, operation, false},
+                                &statement->budget, error) &&
+                 collect(&run, &deleted, &inserted, error) && store_computed_terms(&run, &inserted, error);
+    execution_close(&run);
     return found && update_delete(statement, deleted.buffer.data, deleted.count, error) &&
            update_insert(statement, inserted.buffer.data, inserted.count, error);
 }

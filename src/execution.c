@@ -1,4 +1,4 @@
-#include "src/run.h"
+#include "src/execution.h"
 
 #include "quadstore/vectors.h"
 #include "src/query.h"
@@ -25,7 +25,8 @@ static GraphList list_of(const GPtrArray *iris)
     return (GraphList){(const Term *const *)iris->pdata, iris->len, true};
 }
 
-bool run_open(Run *run, const SaintQuery *statement, RunOptions options, Budget *budget, GError **error)
+bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOptions options, Budget *budget,
+                    GError **error)
 {
     SaintDb *db = statement->db;
     PlanRequest *request = &run->request;
@@ -62,7 +63,7 @@ bool run_open(Run *run, const SaintQuery *statement, RunOptions options, Budget 
     return true;
 }
 
-void run_close(Run *run)
+void execution_close(Execution *run)
 {
     op_free(run->root);
     exec_clear(&run->exec);
@@ -70,10 +71,10 @@ void run_close(Run *run)
     if (run->plan.charged)
         budget_give(run->request.budget, run->plan.charged);
     arena_free(run->request.arena);
-    *run = (Run){0};
+    *run = (Execution){0};
 }
 
-const Batch *run_next(Run *run, GError **error)
+const Batch *execution_next(Execution *run, GError **error)
 {
     if (!run->root)
         run->root = op_open(&run->exec, run->plan.root, NULL);

@@ -11,18 +11,19 @@ typedef struct {
     QueryPlan plan;
     Exec exec;
     Op *root;
-} Run;
+} Execution;
 
 typedef struct {
     const Query *query;
     const UpdateOperation *operation; /* NULL unless `query` is its WHERE */
     bool explaining;
-} RunOptions;
+} ExecutionOptions;
 
 /* Plans with the bindings and the dataset of `statement`. Needs a snapshot or change, which like `budget` must outlive
  * the run. Close the run even if this fails. */
-bool run_open(Run *run, const SaintQuery *statement, RunOptions options, Budget *budget, GError **error);
-void run_close(Run *run);
+bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOptions options, Budget *budget,
+                    GError **error);
+void execution_close(Execution *run);
 
 /* As op_next(). It also ends the life of the terms that were read for the batch before. */
-const Batch *run_next(Run *run, GError **error);
+const Batch *execution_next(Execution *run, GError **error);
