@@ -36,7 +36,7 @@ LIBRARIES := $(BUILD)/lib/libsaint.a $(BUILD)/lib/libsaint.so
 .PHONY: all clean
 .SECONDARY:
 .DELETE_ON_ERROR:
-all: $(CORE) $(TOOL_SUPPORT) $(if $(wildcard src/query*.c),$(PROGRAMS) $(if $(SANITIZE),,$(LIBRARIES)))
+all: $(PROGRAMS) $(if $(SANITIZE),,$(LIBRARIES))
 
 $(BUILD)/obj/%.o: %.c | $(BUILD)/obj/packages-found
 	@mkdir -p $(@D)

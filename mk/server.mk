@@ -7,7 +7,7 @@ PROGRAMS += $(BUILD)/bin/saint-serve
 LINTS += lint-web
 
 .PHONY: lint-web
-all: $(if $(wildcard src/query*.c),$(BUILD)/bin/saint-serve)
+all: $(BUILD)/bin/saint-serve
 
 $(BUILD)/bin/saint-serve: $(call objects,src/server/*.c) $(BUILD)/obj/page_files.o $(TOOL_SUPPORT) $(CORE)
 	@mkdir -p $(@D)
