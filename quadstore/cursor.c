@@ -136,7 +136,7 @@ static bool fetch(Cursor *cursor, bool descends, GError **error)
 
 static bool open_run(Cursor *cursor, GError **error)
 {
-    if (!cursor->has_run || run_open(&cursor->run))
+    if (!cursor->has_run || run_parse(&cursor->run))
         return true;
     cursor->has_run = false;
     return fail_damaged(cursor, error);

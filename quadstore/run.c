@@ -76,7 +76,7 @@ bool run_copy(Run *run, Text key, Text row)
     return key_parse(key, N_POSITIONS, &run->last);
 }
 
-bool run_open(Run *run)
+bool run_parse(Run *run)
 {
     if (!row_is_intact(run->bytes, run->size, run_seed(&run->last)))
         return false;

@@ -43,7 +43,7 @@ bool run_copy(Run *run, Text key, Text row);
 uint64_t run_seed(const Key *last);
 
 /* Checks the copied row and reads its headers. Returns false if it is damaged. */
-bool run_open(Run *run);
+bool run_parse(Run *run);
 
 /* Whether `key` is at or after the first quad. Decodes nothing. */
 bool run_starts_by(const Run *run, const Key *key);

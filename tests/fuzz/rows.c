@@ -19,7 +19,7 @@ static void try_run(const uint8_t *data, size_t size)
 {
     g_autofree uint8_t *row = sealed_copy(data, size, run_seed(&KEY_LOWEST));
     g_autofree Run *run = g_new0(Run, 1);
-    if (!run_copy(run, TEXT("\0\0\0\0"), (Text){(const char *)row, CHECKSUM_SIZE + size}) || !run_open(run))
+    if (!run_copy(run, TEXT("\0\0\0\0"), (Text){(const char *)row, CHECKSUM_SIZE + size}) || !run_parse(run))
         return;
     QuadBatch batch;
     BlockId blocks[RUN_MAX_QUADS];

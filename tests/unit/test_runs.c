@@ -128,7 +128,7 @@ static bool reads_as_run(Run *run, const RunWriter *writer)
 {
     KeyBytes key;
     key_spell(&writer->last, N_POSITIONS, &key);
-    return run_copy(run, key_bytes_text(&key), (Text){(const char *)writer->bytes, writer->size}) && run_open(run);
+    return run_copy(run, key_bytes_text(&key), (Text){(const char *)writer->bytes, writer->size}) && run_parse(run);
 }
 
 static void a_run_with_any_bit_flipped_or_under_another_key_is_refused(void **state G_GNUC_UNUSED)
