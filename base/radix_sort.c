@@ -293,6 +293,8 @@ bool radix_sort(const RadixSort *sort, const uint32_t *input, uint32_t *output, 
     g_assert(*n_records <= UINT32_MAX && sort->n_words <= SORT_MAX_WORDS && sort->order->n_keys > 0);
     if (*n_records == 0)
         return true;
+    if (sort->budget && !budget_check(sort->budget, error))
+        return false;
     if (*n_records < SLICE_AT_LEAST) {
         if (input != scratch)
             memcpy(scratch, input, *n_records * sort->n_words * sizeof *input);

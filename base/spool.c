@@ -30,7 +30,7 @@ void spool_free(Spool *spool)
         return;
     big_array_clear(&spool->memory);
     if (spool->file != NO_FILE)
-        close(spool->file);
+        workspace_release_file(spool->workspace, spool->file);
     g_free(spool);
 }
 
@@ -65,11 +65,9 @@ static bool transfer(const Spool *spool, Direction direction, char *bytes, uint6
     return true;
 }
 
-bool spool_spill(Spool *spool, GError **error)
+static bool move_to_file(Spool *spool, uint64_t size, GError **error)
 {
-    if (spool->file != NO_FILE)
-        return true;
-    spool->file = workspace_open_file(spool->workspace, error);
+    spool->file = workspace_reuse_file(spool->workspace, size, error);
     if (spool->file == NO_FILE)
         return false;
     if (!transfer(spool, TO_FILE, spool->memory.data, 0, spool->count * spool->record_size, error)) {
@@ -79,6 +77,11 @@ bool spool_spill(Spool *spool, GError **error)
     }
     big_array_clear(&spool->memory);
     return true;
+}
+
+bool spool_spill(Spool *spool, GError **error)
+{
+    return spool->file != NO_FILE || move_to_file(spool, spool->count * spool->record_size, error);
 }
 
 static bool try_to_hold(Spool *spool, size_t size)
@@ -92,7 +95,8 @@ static bool try_to_hold(Spool *spool, size_t size)
 bool spool_resize(Spool *spool, uint64_t n_records, GError **error)
 {
     size_t size = n_records * spool->record_size;
-    if (spool->file == NO_FILE && size > spool->memory.size && !try_to_hold(spool, size) && !spool_spill(spool, error))
+    if (spool->file == NO_FILE && size > spool->memory.size && !try_to_hold(spool, size) &&
+        !move_to_file(spool, size, error))
         return false;
     spool->count = n_records;
     return true;

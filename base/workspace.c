@@ -2,8 +2,38 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
+
+enum { MAX_SPARE_FILES = 3 };
+
+typedef struct {
+    int file;
+    off_t size;
+} Spare;
+
+struct SpareFiles {
+    pthread_mutex_t lock;
+    size_t count;
+    Spare at[MAX_SPARE_FILES + 1]; /* the largest first */
+};
+
+SpareFiles *spare_files_new(void)
+{
+    SpareFiles *spares = g_new0(SpareFiles, 1);
+    pthread_mutex_init(&spares->lock, NULL);
+    return spares;
+}
+
+void spare_files_free(SpareFiles *spares)
+{
+    for (size_t i = 0; i < spares->count; i++)
+        close(spares->at[i].file);
+    pthread_mutex_destroy(&spares->lock);
+    g_free(spares);
+}
 
 bool workspace_may_hold(const Workspace *workspace, size_t size)
 {
@@ -39,6 +69,45 @@ int workspace_open_file(const Workspace *workspace, GError **error)
     if (file < 0)
         workspace_file_failed(workspace, errno, error);
     return file;
+}
+
+/* Takes the smallest spare that is large enough, or else the largest. A small user gets a file of its own. */
+int workspace_reuse_file(const Workspace *workspace, uint64_t size, GError **error)
+{
+    enum { MOST_EXCESS = 4 };
+    SpareFiles *spares = workspace->spares;
+    if (!spares)
+        return workspace_open_file(workspace, error);
+    int file = -1;
+    pthread_mutex_lock(&spares->lock);
+    size_t best = 0;
+    while (best + 1 < spares->count && (uint64_t)spares->at[best + 1].size >= size)
+        best++;
+    if (best + 1 < spares->count && (uint64_t)spares->at[best].size / MOST_EXCESS > size)
+        best++;
+    if (best < spares->count && (uint64_t)spares->at[best].size / MOST_EXCESS <= size) {
+        file = spares->at[best].file;
+        memmove(&spares->at[best], &spares->at[best + 1], (--spares->count - best) * sizeof(Spare));
+    }
+    pthread_mutex_unlock(&spares->lock);
+    return file >= 0 ? file : workspace_open_file(workspace, error);
+}
+
+void workspace_release_file(const Workspace *workspace, int file)
+{
+    SpareFiles *spares = workspace->spares;
+    if (spares) {
+        Spare spare = {file, lseek(file, 0, SEEK_END)};
+        pthread_mutex_lock(&spares->lock);
+        size_t place = spares->count++;
+        for (; place > 0 && spares->at[place - 1].size < spare.size; place--)
+            spares->at[place] = spares->at[place - 1];
+        spares->at[place] = spare;
+        file = spares->count > MAX_SPARE_FILES ? spares->at[--spares->count].file : -1;
+        pthread_mutex_unlock(&spares->lock);
+    }
+    if (file >= 0)
+        close(file);
 }
 
 bool workspace_file_failed(const Workspace *workspace, int number, GError **error)

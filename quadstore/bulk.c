@@ -135,20 +135,40 @@ bool bulk_write_piece(Bulk *bulk, const Piece *piece, GError **error)
     return written;
 }
 
-static bool (*const WRITE_PARTS[])(Bulk *, GError **) = {bulk_write_orders, bulk_write_terms, bulk_write_lookups};
+enum { PART_ORDERS, PART_TERMS, PART_LOOKUPS, N_PARTS };
 
-static bool write_part(void *bulk, size_t part, G_GNUC_UNUSED unsigned worker, GError **error)
+typedef struct {
+    Bulk *bulk;
+    Workspace dictionary;
+} Parts;
+
+static bool write_part(void *context, size_t part, G_GNUC_UNUSED unsigned worker, GError **error)
 {
-    return WRITE_PARTS[part](bulk, error);
+    const Parts *parts = context;
+    if (part == PART_ORDERS)
+        return bulk_write_orders(parts->bulk, error);
+    return (part == PART_TERMS ? bulk_write_terms : bulk_write_lookups)(parts->bulk, &parts->dictionary, error);
 }
 
-/* Each part takes what memory it finds, so they run at once only when there is plenty, and enough work. */
-static bool parts_may_overlap(const Bulk *bulk)
+/* The parts take what memory they find. So that they can run at once, the dictionary gets a budget of its own, if that
+ * is enough for it. */
+static bool write_parts(Bulk *bulk, GError **error)
 {
-    enum { FEW_QUADS = 4096, BYTES_PER_QUAD = 80, BYTES_PER_TERM = 48 };
-    uint64_t n_quads = spool_count(bulk->quads), n_terms = bulk->gathered.n_terms;
-    size_t needed = n_quads * BYTES_PER_QUAD + n_terms * BYTES_PER_TERM + 2 * bulk->n_key_bytes;
-    return n_quads > FEW_QUADS && workspace_may_hold(bulk->workspace, needed);
+    enum { FEW_QUADS = 4096, SMALLEST_SHARE = 4 << 20, KEYS_IN_SHARE = 8 * CHUNK_TERMS };
+    const Workspace *workspace = bulk->workspace;
+    Parts parts = {bulk, *workspace};
+    size_t share = budget_left(workspace->budget) / 4;
+    if (workspace->n_threads == 1 || spool_count(bulk->quads) <= FEW_QUADS ||
+        share < SMALLEST_SHARE + KEYS_IN_SHARE * bulk->longest_key || !budget_try_take(workspace->budget, share))
+        return parallel_for(1, N_PARTS, write_part, &parts, error);
+    /* With the same limit and the rest marked as used, its messages name the budget that the user gave. */
+    Budget budget;
+    budget_init(&budget, workspace->budget->limit, 0, workspace->budget->cancelled);
+    budget.used = budget.limit - share;
+    parts.dictionary.budget = &budget;
+    bool done = parallel_for(workspace->n_threads, N_PARTS, write_part, &parts, error);
+    budget_give(workspace->budget, share);
+    return done;
 }
 
 static bool restore_empty_graphs(const Bulk *bulk, GError **error)
@@ -167,9 +187,7 @@ bool bulk_write(Bulk *bulk, GError **error)
     const Workspace *workspace = bulk->workspace;
     g_clear_pointer(&bulk->triples, spool_free);
     g_clear_pointer(&bulk->in_default, spool_free);
-    unsigned n_threads = parts_may_overlap(bulk) ? workspace->n_threads : 1;
-    if (!build_begin(bulk->store, error) ||
-        !parallel_for(n_threads, G_N_ELEMENTS(WRITE_PARTS), write_part, bulk, error))
+    if (!build_begin(bulk->store, error) || !write_parts(bulk, error))
         return false;
     g_clear_pointer(&bulk->terms, key_list_free);
     big_array_clear(&bulk->numbers);

@@ -9,6 +9,7 @@ enum { PIECE_KEYS = 128 * CHUNK_TERMS, PIECE_BYTES = 256 << 10 };
 /* The keys of one piece. */
 typedef struct {
     Bulk *bulk;
+    Budget *budget;
     Buffer bytes; /* starts with the last key of the piece before, if that is kept */
     size_t n_bytes, previous_length;
     size_t n_keys;
@@ -17,15 +18,15 @@ typedef struct {
     TermId *ids;
 } KeyBatch;
 
-static KeyBatch key_batch_new(Bulk *bulk)
+static KeyBatch key_batch_new(Bulk *bulk, Budget *budget)
 {
     size_t capacity = MIN(PIECE_KEYS, bulk_first_inline(bulk));
-    return (KeyBatch){.bulk = bulk, .keys = g_new(Text, capacity), .ids = g_new(TermId, capacity)};
+    return (KeyBatch){.bulk = bulk, .budget = budget, .keys = g_new(Text, capacity), .ids = g_new(TermId, capacity)};
 }
 
 static void key_batch_clear(KeyBatch *batch)
 {
-    buffer_release(&batch->bytes, batch->bulk->workspace->budget);
+    buffer_release(&batch->bytes, batch->budget);
     g_free(batch->keys);
     g_free(batch->ids);
 }
@@ -34,8 +35,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(KeyBatch, key_batch_clear)
 static bool key_batch_add(KeyBatch *batch, Text key, GError **error)
 {
     size_t size = batch->n_bytes + key.length;
-    if (size > batch->bytes.size &&
-        !buffer_reserve(&batch->bytes, size, batch->bulk->workspace->budget, "writing the terms", error))
+    if (size > batch->bytes.size && !buffer_reserve(&batch->bytes, size, batch->budget, "writing the terms", error))
         return false;
     memcpy((char *)batch->bytes.data + batch->n_bytes, key.data, key.length);
     batch->n_bytes = size;
@@ -69,10 +69,10 @@ static bool flush_lookups(KeyBatch *batch, GError **error)
     return bulk_write_piece(batch->bulk, piece, error);
 }
 
-bool bulk_write_lookups(Bulk *bulk, GError **error)
+bool bulk_write_lookups(Bulk *bulk, const Workspace *workspace, GError **error)
 {
-    g_auto(KeyBatch) batch = key_batch_new(bulk);
-    g_autoptr(KeyMerge) merge = key_merge_new(&bulk->terms, 1, BY_KEY, bulk->workspace);
+    g_auto(KeyBatch) batch = key_batch_new(bulk, workspace->budget);
+    g_autoptr(KeyMerge) merge = key_merge_new(&bulk->terms, 1, BY_KEY, workspace);
     for (const KeyEntry *entry; (entry = key_merge_next(merge, error));) {
         batch.ids[batch.n_keys] = bulk_term_id(bulk, entry->number);
         if (!key_batch_add(&batch, entry->key, error) || (key_batch_is_full(&batch) && !flush_lookups(&batch, error)))
@@ -101,10 +101,10 @@ static bool take_text(void *context, Text key, uint32_t serial, GError **error)
 }
 
 /* Leaves the last of the terms in the pile, which is all of them if `runs` has none. */
-static bool pile_terms(Bulk *bulk, KeyPile *pile, KeyList *runs, GError **error)
+static bool pile_terms(Bulk *bulk, const Workspace *workspace, KeyPile *pile, KeyList *runs, GError **error)
 {
-    g_autoptr(KeyMerge) merge = key_merge_new(&bulk->terms, 1, BY_NUMBER, bulk->workspace);
-    size_t share = MIN(MIN(budget_left(pile->budget) / 2, pile->budget->limit / 3), PILE_LARGEST_SHARE);
+    g_autoptr(KeyMerge) merge = key_merge_new(&bulk->terms, 1, BY_NUMBER, workspace);
+    size_t share = MIN(budget_left(pile->budget) / 3, PILE_LARGEST_SHARE);
     for (const KeyEntry *entry; (entry = key_merge_next(merge, error));) {
         if (key_pile_peak(pile) > share && !key_pile_spill(pile, BY_NUMBER, runs, error))
             return false;
@@ -117,19 +117,19 @@ static bool pile_terms(Bulk *bulk, KeyPile *pile, KeyList *runs, GError **error)
     return !key_merge_failed(merge);
 }
 
-bool bulk_write_terms(Bulk *bulk, GError **error)
+bool bulk_write_terms(Bulk *bulk, const Workspace *workspace, GError **error)
 {
-    g_auto(KeyBatch) batch = key_batch_new(bulk);
-    g_auto(KeyPile) pile = {.budget = bulk->workspace->budget};
-    g_autoptr(KeyList) runs = key_list_new(bulk->workspace);
-    if (!pile_terms(bulk, &pile, runs, error))
+    g_auto(KeyBatch) batch = key_batch_new(bulk, workspace->budget);
+    g_auto(KeyPile) pile = {.budget = workspace->budget};
+    g_autoptr(KeyList) runs = key_list_new(workspace);
+    if (!pile_terms(bulk, workspace, &pile, runs, error))
         return false;
     if (pile.n_keys == bulk_first_inline(bulk) - 1)
         return key_pile_drain(&pile, BY_NUMBER, take_text, &batch, error) && flush_texts(&batch, error);
     if (!key_pile_spill(&pile, BY_NUMBER, runs, error))
         return false;
     key_pile_clear(&pile);
-    g_autoptr(KeyMerge) merge = key_merge_new(&runs, 1, BY_NUMBER, bulk->workspace);
+    g_autoptr(KeyMerge) merge = key_merge_new(&runs, 1, BY_NUMBER, workspace);
     for (const KeyEntry *entry; (entry = key_merge_next(merge, error));) {
         if (!take_text(&batch, entry->key, entry->number, error))
             return false;

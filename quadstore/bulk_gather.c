@@ -116,7 +116,7 @@ static bool add_term(Gathering *gathering, Text key, GError **error)
     gathered->kind_start[kind + 1] = gathered->n_terms;
     if (kind >= ID_BOOLEAN)
         return add_inline_term(gathering, key, error);
-    bulk->n_key_bytes += key.length;
+    bulk->longest_key = MAX(bulk->longest_key, key.length);
     if (kind == ID_BLANK)
         return add_blank(gathering, key, rank, error);
     if (kind == ID_IRI && text_equal((Text){key.data + 1, key.length - 1}, TEXT(RDF_NAMESPACE "type")))

@@ -24,7 +24,7 @@ struct Bulk {
 
     /* From bulk_gather(). */
     KeyList *terms; /* the stored terms with their ranks, in sequence by rank; each stretch is in key order too */
-    uint64_t n_key_bytes;
+    size_t longest_key;
     BigArray inline_ids; /* of TermId, by rank from the first inline term on */
     bool has_graphs;
     Spool *quads;                /* distinct and ascending: of NumberQuad if `has_graphs`, else of BulkTriple */
@@ -67,7 +67,8 @@ static inline TermId bulk_id_of_number(const Bulk *bulk, uint32_t number)
 /* Writes a piece, on any thread. After the first failure it writes no more, and fails with the same error. */
 bool bulk_write_piece(Bulk *bulk, const Piece *piece, GError **error);
 
-/* The parts of bulk_write(), which may run at once. Only the first reports progress. */
+/* The parts of bulk_write(), which may run at once. Only the first reports progress. The others take their memory from
+ * `workspace`, and not from that of the Bulk. */
 bool bulk_write_orders(Bulk *bulk, GError **error);
-bool bulk_write_terms(Bulk *bulk, GError **error);
-bool bulk_write_lookups(Bulk *bulk, GError **error);
+bool bulk_write_terms(Bulk *bulk, const Workspace *workspace, GError **error);
+bool bulk_write_lookups(Bulk *bulk, const Workspace *workspace, GError **error);

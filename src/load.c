@@ -124,7 +124,8 @@ static bool run_job(SaintDb *db, Load *load, Budget *budget, GError **error)
 {
     g_autofree char *folder = g_path_get_dirname(db->path);
     unsigned n_threads = (unsigned)MIN(db_threads(db), 1 + budget_left(budget) / BYTES_PER_THREAD);
-    Job job = {.db = db, .load = load, .workspace = {budget, n_threads, folder, &db->progress}};
+    g_autoptr(SpareFiles) spares = spare_files_new();
+    Job job = {.db = db, .load = load, .workspace = {budget, n_threads, folder, &db->progress, spares}};
     g_autoptr(Bulk) bulk = bulk_new(db->store, &job.workspace);
     job.bulk = bulk;
     return read_inputs(&job, error) && (is_small(&job) ? append(&job, error) : rebuild(&job, error));

@@ -146,12 +146,14 @@ static uint32_t *random_records(GRand *random, size_t n_records, size_t n_words)
 static void sorting_is_stable_and_the_same_for_any_budget_and_threads(G_GNUC_UNUSED void **state)
 {
     g_autoptr(GRand) random = seeded_random();
+    g_autoptr(SpareFiles) spares = spare_files_new();
     for (unsigned round = 0; round < 160; round++) {
         Layout layout = random_layout(random);
         size_t n_records = (size_t)g_rand_int_range(random, 0, round % 10 ? 1 << round % 13 : 200000);
         g_autofree uint32_t *records = random_records(random, n_records, layout.n_words);
         Budget budget;
         Workspace workspace = workspace_of(&budget, round % 20 < 10 ? ROOMY : TIGHT, 1 + round % 3);
+        workspace.spares = spares;
         Spool *input = spool_new(layout.n_words * sizeof *records, &workspace);
         assert_true(spool_append(input, records, n_records, NULL));
         Spool *sorted = sort_spool(input, &layout.order, &workspace, NULL);
