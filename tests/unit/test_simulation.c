@@ -139,7 +139,7 @@ static GBytes *partition_within(size_t memory, unsigned n_threads, IndexOptions 
     enum { N_SUBJECTS = 60000, N_PREDICATES = 5, STRIDE = 7919 };
     Budget budget;
     budget_init(&budget, memory, 0, NULL);
-    Workspace workspace = {&budget, n_threads, NULL, NULL};
+    Workspace workspace = {.budget = &budget, .n_threads = n_threads};
     g_autoptr(GArray) list = g_array_new(false, false, sizeof(BulkTriple));
     for (uint32_t subject = 1; subject < N_SUBJECTS; subject++) {
         for (uint32_t predicate = 1; predicate <= N_PREDICATES; predicate++) {
