@@ -1,6 +1,5 @@
 #include "src/execution.h"
 
-#include "quadstore/vectors.h"
 #include "src/query.h"
 
 static const Term *const *copy_parameters(Arena *arena, const SaintQuery *statement, const Query *query)
@@ -48,7 +47,6 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
                              .terms = term_table_new(db->store, budget),
                              .budget = budget,
                              .arena = arena};
-    vectors_set_enabled(db->store, !(skipped & SAINT_INDEX_VECTORS));
     if (request->strategy != STRATEGY_NONE && !(request->index = db_index(db, error)))
         return false;
     if (!plan_query(request, &run->plan, error))

@@ -73,7 +73,7 @@ static bool serialise(SaintQuery *query, SaintFormat format, Sink *sink, GError 
         return false;
     bool done = true;
     if (form == SAINT_ASK)
-        results_write_boolean(result_format(format), sink, query->columns[0] == boolean_term(true));
+        results_write_boolean(result_format(format), sink, term_equal(query->columns[0], boolean_term(true)));
     else
         done = (is_graph_format ? write_graph : write_rows)(query, format, sink, error);
     return sink_flush(sink, done ? error : NULL) && done;
