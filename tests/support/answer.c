@@ -98,7 +98,7 @@ static const Term *comparable_cell(const Answer *answer, size_t row, const Answe
     if (!value_is_number(&value) || value.is_big)
         return term;
     char buffer[VALUE_SPELLING_SIZE];
-    value.term = (Term){TERM_NONE};
+    value.term = (Term){.kind = TERM_NONE};
     return intern_literal(value_spell(&value, buffer).value, NULL, term->suffix.data);
 }
 
@@ -183,21 +183,29 @@ char *answer_to_text(const Answer *answer)
     return g_string_free(text, FALSE);
 }
 
+static bool read_rows(Lexer *lexer, Answer *answer)
+{
+    while (lexer->at < lexer->end) {
+        const Term **row = answer_add_row(answer);
+        if (answer->names->len == 0 && !lexer_accept(lexer, '-'))
+            return false;
+        for (guint column = 0; lexer_skip_space(lexer), column < answer->names->len; column++) {
+            if (!read_interned(lexer, &row[column]))
+                return false;
+        }
+    }
+    return true;
+}
+
 Answer *answer_from_text(const char *text)
 {
     g_autoptr(Arena) arena = arena_new();
-    g_autoptr(Answer) answer = answer_new("");
+    Answer *answer = answer_new("");
     Lexer lexer = {.at = text, .end = text + strlen(text), .arena = arena};
     for (lexer_accept(&lexer, '-'); lexer_skip_space(&lexer), lexer_accept(&lexer, '?');)
         answer_add_column(answer, lexer_variable_name(&lexer));
-    while (lexer.at < lexer.end) {
-        const Term **row = answer_add_row(answer);
-        if (answer->names->len == 0 && !lexer_accept(&lexer, '-'))
-            return NULL;
-        for (guint column = 0; lexer_skip_space(&lexer), column < answer->names->len; column++) {
-            if (!read_interned(&lexer, &row[column]))
-                return NULL;
-        }
-    }
-    return g_steal_pointer(&answer);
+    if (read_rows(&lexer, answer))
+        return answer;
+    answer_free(answer);
+    return NULL;
 }

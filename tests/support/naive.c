@@ -22,6 +22,7 @@ typedef struct {
     Arena *arena;
     GPtrArray *arrays;
     Evaluator *evaluator;
+    Value *values; /* room for a row as evaluate() takes it */
     GPtrArray *graph_names, *graphs;
     size_t n_rows, n_steps;
     bool is_open;
@@ -180,7 +181,7 @@ static const Term *compute(Context context, const Expr *expr, const Row *row)
 {
     Run *run = context.run;
     expr = decide_exists(context, expr, row);
-    g_autofree Value *values = g_new(Value, run->query->n_variables);
+    Value *values = run->values;
     for (Variable v = 0; v < run->query->n_variables; v++)
         values[v] = value_of(row->at[v]);
     return term_of(evaluate(run->evaluator, expr, values));
@@ -645,6 +646,7 @@ Answer *naive_answer(const Query *query, const Answer *quads, bool union_graph, 
     g_autoptr(GPtrArray) arrays = g_ptr_array_new_with_free_func((GDestroyNotify)g_ptr_array_unref);
     g_autoptr(Evaluator) evaluator = evaluator_new(query->base, &budget);
     Run run = {.query = query, .arena = arena, .arrays = arrays, .evaluator = evaluator};
+    run.values = ARENA_NEW(arena, Value, query->n_variables);
     run.graph_names = new_array(&run);
     run.graphs = new_array(&run);
     Answer *answer = answer_query((Context){&run, choose_graphs(&run, quads, union_graph), copy_row(&run, NULL)});

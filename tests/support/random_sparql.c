@@ -191,6 +191,12 @@ static Variables choose(Writer *writer, Variables among)
     }
 }
 
+static Variables choose_one_or_two(Writer *writer, Variables first_among, Variables second_among)
+{
+    Variables first = choose(writer, first_among);
+    return chance(writer, 40) ? first | choose(writer, second_among) : first;
+}
+
 static Variables write_near(Writer *writer, Variables near, int percent)
 {
     return put_variables(writer, choose(writer, chance(writer, percent) ? near : ALL_VARIABLES & ~near));
@@ -350,7 +356,7 @@ static Variables write_triple(Writer *writer, Variables near, int path_percent)
 
 static Variables write_values(Writer *writer, Variables near)
 {
-    Variables variables = choose(writer, near) | (chance(writer, 50) ? choose(writer, 0) : 0);
+    Variables variables = choose_one_or_two(writer, near, 0);
     put(writer, "VALUES (");
     put_variables(writer, variables);
     put(writer, ") {");
@@ -402,7 +408,7 @@ static void write_aggregate(Writer *writer, Variables near)
 /* Writes the selection to `head` and the grouping to `writer`. */
 static Variables write_grouping(Writer *writer, Writer *head, Variables scope)
 {
-    Variables keys = chance(writer, 70) ? choose(writer, scope) | (chance(writer, 30) ? choose(writer, scope) : 0) : 0;
+    Variables keys = chance(writer, 70) ? choose_one_or_two(writer, scope, scope) : 0;
     put(writer, keys ? "GROUP BY" : "");
     put_variables(writer, keys);
     if (keys && (scope | keys) != ALL_VARIABLES && chance(writer, 20))
@@ -427,7 +433,10 @@ static Variables write_selection(Writer *head, Variables scope)
         put(head, "*");
         return scope;
     }
-    Variables selected = put_variables(head, choose(head, scope) | choose(head, scope) | choose(head, 0));
+    Variables selected = choose(head, 0);
+    for (int i = 0; i < 2; i++)
+        selected |= choose(head, scope);
+    put_variables(head, selected);
     if ((scope | selected) != ALL_VARIABLES && chance(head, 20))
         selected |= write_assignment(head, scope, scope | selected, 1);
     return selected;

@@ -119,7 +119,7 @@ static bool read_term(Lexer *lexer, Term *term)
 
 bool read_interned(Lexer *lexer, const Term **term)
 {
-    Term read = {TERM_NONE};
+    Term read = {.kind = TERM_NONE};
     if (!read_term(lexer, &read))
         return false;
     *term = intern_term(&read);

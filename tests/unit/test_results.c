@@ -32,7 +32,7 @@ static char *write_answer(ResultFormat format, const Term *const *columns, size_
 
 static char *write_sample(ResultFormat format, bool completes)
 {
-    const Term first[] = {term_iri(TEXT("http://e/a,b&c")), {TERM_NONE}, {TERM_BLANK, TEXT("b1"), TEXT("")}};
+    const Term first[] = {term_iri(TEXT("http://e/a,b&c")), {.kind = TERM_NONE}, {TERM_BLANK, TEXT("b1"), TEXT("")}};
     const Term second[] = {{TERM_TAGGED, TEXT("\"<日\t\r\n"), TEXT("ja")},
                            term_typed(TEXT("12"), TEXT(XSD_NAMESPACE "integer")),
                            term_typed(TEXT("x"), TEXT("http://e/t"))};
