@@ -7,7 +7,7 @@ from pathlib import Path
 
 from eval.programs import Failure
 
-from . import checklist, machine, rdf3x, scale, updates, workloads
+from . import checklist, machine, rdf3x, scale, serving, updates, workloads
 from .context import Context
 from .jena import Jena
 from .measure import Effort
@@ -17,7 +17,8 @@ from .store import Store
 from .virtuoso import Virtuoso
 
 PARTS = {"workloads": workloads.run_part, "machine": machine.run_part, "scale": scale.run_part,
-         "updates": updates.run_part, "checklist": checklist.run_part, "huge": scale.run_huge_part}
+         "updates": updates.run_part, "checklist": checklist.run_part, "serving": serving.run_part,
+         "huge": scale.run_huge_part}
 PEERS = ("rdf3x", "virtuoso", "jena")
 THOROUGH = Effort(seconds=1, least_runs=5, time_limit=120)
 QUICK = Effort(seconds=0.08, least_runs=3, time_limit=15)
@@ -35,7 +36,8 @@ def read_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("python3 -m eval.bench", description=__doc__,
                                      formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     add = parser.add_argument
-    add("--parts", type=words, default="workloads,machine,scale,updates,checklist", help="any of " + ",".join(PARTS))
+    add("--parts", type=words, default="workloads,machine,scale,updates,checklist,serving",
+        help="any of " + ",".join(PARTS))
     add("--quick", action="store_true", help="fewer runs of each measurement")
     add("--peers", type=words, default=",".join(PEERS), help="the peers to look for; may be empty")
     add("--rdf3x", type=absolute, help="the folder that holds " + ", ".join(rdf3x.PROGRAMS))

@@ -15,8 +15,6 @@ static struct {
         *threads, *max_body, *max_queries, *max_waiting, *quiet;
 } given = {.port = "7878",
            .host = "127.0.0.1",
-           .cors = "",
-           .allow_host = "",
            .timeout = "60",
            .memory = "1G",
            .max_body = "32M",
@@ -53,7 +51,7 @@ static const Tool TOOL = {
 
 static char **split_list(const char *text)
 {
-    char **items = g_strsplit(text, ",", -1);
+    char **items = g_strsplit(text ? text : "", ",", -1);
     for (char **item = items; *item; item++)
         g_strstrip(*item);
     return items;

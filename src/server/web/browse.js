@@ -65,7 +65,7 @@ function chip(name, value, without) {
  * @param {Map<string, string>} labels
  */
 function chips(selection, labels) {
-  return html("ul", {"class": "chips", "aria-label": "Selection"},
+  return html("ul", {"class": "chips", "aria-label": "Selection", "tabindex": -1},
     chip("class", selection.type ? termText(selection.type) : "any", link("browse")),
     ...selection.filters.map((filter) =>
       chip(localName(filter.path[0].value), valueText(filter.value, labels), toggledLink(selection, filter))),

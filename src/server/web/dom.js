@@ -50,7 +50,8 @@ export function fill(target, ...children) {
 }
 
 /**
- * Fills `target` anew and keeps the keyboard's place: on the element with the same "data-key", else on the heading.
+ * Fills `target` anew and keeps the keyboard's place: on the element with the same "data-key", else on the first
+ * that only a script can focus.
  * @param {HTMLElement} target
  * @param {Child[]} children
  */
