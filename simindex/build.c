@@ -11,6 +11,8 @@ enum {
     LABEL_SHAPES = 2560,
     SHAPES_PER_ROUND = 768,
     MAX_SHAPES = 4096,
+    TRIPLES_PER_WORKER = 1 << 16, /* fewer would not pay for starting a thread */
+    MAX_WORKERS = 8,
 };
 
 struct IndexBuild {
@@ -25,6 +27,8 @@ static void builder_init(Builder *builder, const BulkTriples *input, const Works
     *builder = (Builder){
         .input = input,
         .workspace = workspace,
+        .n_workers = (unsigned)CLAMP(spool_count(input->triples) / TRIPLES_PER_WORKER, 1,
+                                     MIN(workspace->n_threads, MAX_WORKERS)),
         .exact = exact,
         .classes = spool_new(sizeof(uint32_t), workspace),
         .n_nodes = input->n_terms,
@@ -152,8 +156,12 @@ static void refuse_exact(const IndexOptions *options, const GError *cause, GErro
 {
     g_autofree char *depth =
         options->depth == DEPTH_FULL ? g_strdup("full depth") : g_strdup_printf("depth %u", options->depth);
-    error_set(error, (ErrorCode)cause->code, "the exact index at %s is too large: %s; set a budget with --max-blocks",
-              depth, cause->message);
+    if (cause->code == ERROR_MEMORY)
+        error_set(error, ERROR_MEMORY, "%s, or in place of the exact index at %s set a budget with --max-blocks",
+                  cause->message, depth);
+    else
+        error_set(error, ERROR_LIMIT, "the exact index at %s is too large: %s; set a budget with --max-blocks", depth,
+                  cause->message);
 }
 
 IndexBuild *index_build(const BulkTriples *triples, const IndexOptions *options, const Workspace *workspace,

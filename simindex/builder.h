@@ -46,6 +46,7 @@ typedef struct {
 typedef struct {
     const BulkTriples *input;
     const Workspace *workspace;
+    unsigned n_workers;
     bool exact;
 
     Spool *classes; /* of uint32_t, for each triple */
@@ -74,15 +75,24 @@ typedef struct {
     uint32_t *classes;
     size_t n_triples;
     uint64_t first;
+    unsigned worker; /* below the builder's `n_workers` */
 } Chunk;
 
-typedef enum { PASS_IGNORES_CLASSES, PASS_READS_CLASSES, PASS_WRITES_CLASSES } PassKind;
 typedef bool (*ChunkVisitor)(void *context, const Chunk *chunk, GError **error);
 
 enum { CHUNK_TRIPLES = 8192 };
 
-/* Visits all triples in their order. A pass that writes classes finds the old ones in the chunk, or zeros at first. */
-bool builder_pass(const Builder *builder, PassKind kind, ChunkVisitor visit, void *context, GError **error);
+/* A pass takes a sum of these. */
+enum {
+    PASS_IGNORES_CLASSES = 0,
+    PASS_READS_CLASSES = 1,
+    PASS_WRITES_CLASSES = 2,
+    PASS_CHANGES_CLASSES = PASS_READS_CLASSES | PASS_WRITES_CLASSES,
+    PASS_IN_PARALLEL = 4, /* and so in no order */
+};
+
+/* Visits all triples in their order. */
+bool builder_pass(const Builder *builder, unsigned flags, ChunkVisitor visit, void *context, GError **error);
 
 static inline uint32_t positions_of(const BulkTriple *triple, uint32_t term)
 {

@@ -10,6 +10,7 @@ typedef struct {
     uint32_t shape, count;
 } Streak;
 
+/* What one worker has counted. */
 typedef struct {
     const uint32_t *shapes;
     Block *blocks;
@@ -25,7 +26,7 @@ static inline bool end_streak(EdgeCount *count, size_t list, GError **error)
 
 static bool count_chunk(void *context, const Chunk *chunk, GError **error)
 {
-    EdgeCount *count = context;
+    EdgeCount *count = (EdgeCount *)context + chunk->worker;
     for (size_t row = 0; row < chunk->n_triples; row++) {
         const uint32_t *at = chunk->triples[row].at;
         Block *block = &count->blocks[chunk->classes[row]];
@@ -45,11 +46,18 @@ static bool count_chunk(void *context, const Chunk *chunk, GError **error)
     return true;
 }
 
-static void make_edges(BlockGraph *graph, Tally *counts)
+/* Adds a worker's counts to the graph's blocks, and to `edges`. */
+static bool add_counts(EdgeCount *count, BlockGraph *graph, GArray *edges, GError **error)
 {
-    const TallyEntry *entries = tally_entries(counts);
-    g_autoptr(GArray) edges = g_array_sized_new(false, false, sizeof(Incident), counts->n_keys);
-    for (uint32_t i = 0; i < counts->n_keys; i++) {
+    for (uint32_t block = 0; block < graph->totals.n_blocks; block++) {
+        graph->blocks[block].size += count->blocks[block].size;
+        graph->blocks[block].repeats |= count->blocks[block].repeats;
+    }
+    for (size_t list = 0; list < (size_t)graph->totals.n_blocks * N_TRIPLE_POSITIONS; list++)
+        if (!end_streak(count, list, error))
+            return false;
+    const TallyEntry *entries = tally_entries(&count->counts);
+    for (uint32_t i = 0; i < count->counts.n_keys; i++) {
         uint32_t list = (uint32_t)(entries[i].key >> SHAPE_BITS);
         Incident edge = {list / N_TRIPLE_POSITIONS, list % N_TRIPLE_POSITIONS, (uint32_t)entries[i].key,
                          entries[i].value};
@@ -59,21 +67,28 @@ static void make_edges(BlockGraph *graph, Tally *counts)
             g_array_append_val(edges, edge);
         }
     }
-    incidence_init(&graph->terms, N_TRIPLE_POSITIONS, graph->totals.n_blocks, graph->totals.n_shapes,
-                   (Incident *)edges->data, edges->len);
+    return true;
 }
 
 bool builder_find_edges(const Builder *builder, BlockGraph *graph, GError **error)
 {
-    size_t n_lists = (size_t)builder->n_classes * N_TRIPLE_POSITIONS;
-    g_autofree Streak *streaks = g_new0(Streak, n_lists);
-    graph->blocks = g_new0(Block, builder->n_classes);
-    EdgeCount count = {builder->shapes.data, graph->blocks, streaks, {.budget = builder->workspace->budget}};
-    bool ok = builder_pass(builder, PASS_READS_CLASSES, count_chunk, &count, error);
-    for (size_t list = 0; ok && list < n_lists; list++)
-        ok = end_streak(&count, list, error);
-    if (ok)
-        make_edges(graph, &count.counts);
-    tally_clear(&count.counts);
+    uint32_t n_blocks = builder->n_classes;
+    g_autofree EdgeCount *counts = g_new(EdgeCount, builder->n_workers);
+    for (EdgeCount *count = counts; count < counts + builder->n_workers; count++)
+        *count = (EdgeCount){builder->shapes.data,
+                             g_new0(Block, n_blocks),
+                             g_new0(Streak, (size_t)n_blocks * N_TRIPLE_POSITIONS),
+                             {.budget = builder->workspace->budget}};
+    bool ok = builder_pass(builder, PASS_READS_CLASSES | PASS_IN_PARALLEL, count_chunk, counts, error);
+    graph->blocks = g_new0(Block, n_blocks);
+    g_autoptr(GArray) edges = g_array_new(false, false, sizeof(Incident));
+    for (EdgeCount *count = counts; count < counts + builder->n_workers; count++) {
+        ok = ok && add_counts(count, graph, edges, error);
+        g_free(count->blocks);
+        g_free(count->streaks);
+        tally_clear(&count->counts);
+    }
+    incidence_init(&graph->terms, N_TRIPLE_POSITIONS, n_blocks, graph->totals.n_shapes, (Incident *)edges->data,
+                   edges->len);
     return ok;
 }

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     const Builder *builder;
-    Proposal *proposals; /* for each shape */
+    const BigArray *proposals; /* of Proposal, for each shape */
     uint8_t in_default[CHUNK_TRIPLES];
 } Polling;
 
@@ -66,6 +66,7 @@ static bool poll_chunk(void *context, const Chunk *chunk, GError **error)
     Polling *polling = context;
     const BulkTriples *input = polling->builder->input;
     const uint32_t *shapes = polling->builder->shapes.data;
+    Proposal *proposals = polling->proposals->data;
     const uint8_t *in_default = NULL;
     if (input->in_default) {
         in_default = spool_read(input->in_default, chunk->first, chunk->n_triples, polling->in_default, error);
@@ -75,8 +76,9 @@ static bool poll_chunk(void *context, const Chunk *chunk, GError **error)
     for (size_t row = 0; row < chunk->n_triples; row++) {
         const uint32_t *at = chunk->triples[row].at;
         if (!in_default || in_default[row])
-            poll_triple(&polling->proposals[shapes[at[SUBJECT]]], at, input->rdf_type);
+            poll_triple(&proposals[shapes[at[SUBJECT]]], at, input->rdf_type);
     }
+    big_array_trim(polling->proposals);
     return true;
 }
 
@@ -101,10 +103,9 @@ static void collect(BlockGraph *graph, Proposal *proposals, uint32_t rdf_type)
 bool builder_find_guarantees(const Builder *builder, BlockGraph *graph, GError **error)
 {
     g_auto(BigArray) proposals = {0};
-    if (!big_array_grow(&proposals, graph->totals.n_shapes * sizeof(Proposal), builder->workspace->budget,
-                        INDEX_PURPOSE, error))
+    if (!big_array_init(&proposals, graph->totals.n_shapes * sizeof(Proposal), builder->workspace, error))
         return false;
-    Polling polling = {.builder = builder, .proposals = proposals.data};
+    Polling polling = {.builder = builder, .proposals = &proposals};
     if (!builder_pass(builder, PASS_IGNORES_CLASSES, poll_chunk, &polling, error))
         return false;
     collect(graph, proposals.data, builder->input->rdf_type);

@@ -1,6 +1,8 @@
 #include "simindex/incidence.h"
 
-#include <stdlib.h>
+#include "base/sorter.h"
+
+#include <stddef.h>
 #include <string.h>
 
 enum { MIN_CAPACITY = 4 };
@@ -54,27 +56,19 @@ void incidence_adopt(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, 
     transpose(incidence);
 }
 
-static int compare_incidents(const void *first, const void *second)
-{
-    const Incident *a = first;
-    const Incident *b = second;
-    if (a->block != b->block)
-        return a->block < b->block ? -1 : 1;
-    if (a->role != b->role)
-        return a->role < b->role ? -1 : 1;
-    return (a->node > b->node) - (a->node < b->node);
-}
-
-void incidence_init(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, uint32_t n_nodes, Incident *edges,
+void incidence_init(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, uint32_t n_nodes, Incident *unsorted,
                     size_t n_edges)
 {
+    static const SortOrder BY_BLOCK_ROLE_AND_NODE = {.n_keys = 3, .keys = {0, 1, 2}};
+    g_autofree Incident *edges = g_new(Incident, n_edges);
     if (n_edges)
-        qsort(edges, n_edges, sizeof *edges, compare_incidents);
+        sort_records((uint32_t *)unsorted, (uint32_t *)edges, (uint32_t *)unsorted, n_edges,
+                     sizeof(Incident) / sizeof(uint32_t), &BY_BLOCK_ROLE_AND_NODE, 1);
     g_autofree uint32_t *lengths = g_new0(uint32_t, (size_t)n_blocks * n_roles + 1);
     Entry *entries = g_new(Entry, n_edges + 1);
     size_t n_entries = 0;
     for (size_t i = 0; i < n_edges; i++) {
-        if (i > 0 && compare_incidents(&edges[i - 1], &edges[i]) == 0) {
+        if (i > 0 && memcmp(&edges[i - 1], &edges[i], offsetof(Incident, count)) == 0) {
             entries[n_entries - 1].count += edges[i].count;
         } else {
             entries[n_entries++] = (Entry){edges[i].node, edges[i].count};

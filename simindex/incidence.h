@@ -36,8 +36,9 @@ typedef struct {
     uint32_t block, role, node, count;
 } Incident;
 
-/* Makes an incidence from edges in any order. Edges that differ only in their counts are added up. */
-void incidence_init(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, uint32_t n_nodes, Incident *edges,
+/* Makes an incidence from edges in any order, which it overwrites. Edges that differ only in their counts are added up.
+ */
+void incidence_init(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, uint32_t n_nodes, Incident *unsorted,
                     size_t n_edges);
 
 /* The same from the lists of the blocks, laid end to end in `entries`, which it takes over. `lengths` has one number

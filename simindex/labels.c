@@ -78,7 +78,8 @@ static bool label_triples(Builder *builder, Labelling *labelling, uint32_t limit
     builder->n_classes = n_kept + too_many;
     return number_labels(&labelling->numbers, ranked, n_kept, true, error) &&
            number_labels(&labelling->numbers, ranked, n_kept, false, error) &&
-           builder_pass(builder, PASS_WRITES_CLASSES, assign_chunk, labelling, error);
+           spool_resize(builder->classes, spool_count(builder->input->triples), error) &&
+           builder_pass(builder, PASS_WRITES_CLASSES | PASS_IN_PARALLEL, assign_chunk, labelling, error);
 }
 
 bool builder_label(Builder *builder, IndexLabels labels, uint32_t limit, uint32_t n_to_keep, GError **error)

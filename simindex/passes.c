@@ -1,3 +1,5 @@
+/* Reads the triples in chunks, beside their classes and joints, wherever the spools keep them. */
+#include "base/parallel.h"
 #include "simindex/builder.h"
 
 typedef struct {
@@ -6,8 +8,18 @@ typedef struct {
     uint32_t classes[CHUNK_TRIPLES];
 } ChunkBuffers;
 
-static bool read_chunk(const Builder *builder, PassKind kind, ChunkBuffers *buffers, Chunk *chunk, GError **error)
+typedef struct {
+    const Builder *builder;
+    unsigned flags;
+    ChunkVisitor visit;
+    void *context;
+    ChunkBuffers *buffers; /* for each worker */
+} Pass;
+
+static bool read_chunk(const Pass *pass, Chunk *chunk, GError **error)
 {
+    const Builder *builder = pass->builder;
+    ChunkBuffers *buffers = &pass->buffers[chunk->worker];
     chunk->triples = spool_read(builder->input->triples, chunk->first, chunk->n_triples, buffers->triples, error);
     if (!chunk->triples)
         return false;
@@ -16,40 +28,34 @@ static bool read_chunk(const Builder *builder, PassKind kind, ChunkBuffers *buff
         if (!chunk->joints)
             return false;
     }
-    if (kind == PASS_IGNORES_CLASSES)
+    if (!(pass->flags & (PASS_READS_CLASSES | PASS_WRITES_CLASSES)))
         return true;
-    chunk->classes = buffers->classes;
-    size_t size = chunk->n_triples * sizeof(uint32_t);
-    if (chunk->first >= spool_count(builder->classes)) {
-        memset(buffers->classes, 0, size);
-        return true;
-    }
-    const uint32_t *classes = spool_read(builder->classes, chunk->first, chunk->n_triples, buffers->classes, error);
-    if (classes && classes != buffers->classes)
-        memcpy(buffers->classes, classes, size);
-    return classes != NULL;
+    uint32_t *in_memory = spool_data(builder->classes);
+    chunk->classes = in_memory ? in_memory + chunk->first : buffers->classes;
+    return in_memory || !(pass->flags & PASS_READS_CLASSES) ||
+           spool_read(builder->classes, chunk->first, chunk->n_triples, buffers->classes, error);
 }
 
-static bool write_classes(Spool *classes, const Chunk *chunk, GError **error)
+static bool run_chunk(void *context, size_t task, unsigned worker, GError **error)
 {
-    if (chunk->first < spool_count(classes))
-        return spool_write(classes, chunk->first, chunk->classes, chunk->n_triples, error);
-    return spool_append(classes, chunk->classes, chunk->n_triples, error);
+    const Pass *pass = context;
+    const Builder *builder = pass->builder;
+    Chunk chunk = {.first = (uint64_t)task * CHUNK_TRIPLES, .worker = worker};
+    chunk.n_triples = (size_t)MIN(CHUNK_TRIPLES, spool_count(builder->input->triples) - chunk.first);
+    if (!budget_check(builder->workspace->budget, error) || !read_chunk(pass, &chunk, error) ||
+        !pass->visit(pass->context, &chunk, error))
+        return false;
+    big_array_trim(&builder->degrees);
+    big_array_trim(&builder->shapes);
+    return !(pass->flags & PASS_WRITES_CLASSES) || spool_data(builder->classes) ||
+           spool_write(builder->classes, chunk.first, chunk.classes, chunk.n_triples, error);
 }
 
-bool builder_pass(const Builder *builder, PassKind kind, ChunkVisitor visit, void *context, GError **error)
+bool builder_pass(const Builder *builder, unsigned flags, ChunkVisitor visit, void *context, GError **error)
 {
-    g_autofree ChunkBuffers *buffers = g_new(ChunkBuffers, 1);
-    uint64_t n_triples = spool_count(builder->input->triples);
-    for (uint64_t first = 0; first < n_triples; first += CHUNK_TRIPLES) {
-        Chunk chunk = {.first = first, .n_triples = (size_t)MIN(CHUNK_TRIPLES, n_triples - first)};
-        if (!budget_check(builder->workspace->budget, error) || !read_chunk(builder, kind, buffers, &chunk, error) ||
-            !visit(context, &chunk, error))
-            return false;
-        if (kind == PASS_WRITES_CLASSES && !write_classes(builder->classes, &chunk, error))
-            return false;
-        big_array_trim(&builder->degrees);
-        big_array_trim(&builder->shapes);
-    }
-    return true;
+    size_t n_chunks = (size_t)((spool_count(builder->input->triples) + CHUNK_TRIPLES - 1) / CHUNK_TRIPLES);
+    unsigned n_workers = flags & PASS_IN_PARALLEL ? builder->n_workers : 1;
+    g_autofree ChunkBuffers *buffers = g_new(ChunkBuffers, n_workers);
+    Pass pass = {builder, flags, visit, context, buffers};
+    return parallel_for(n_workers, n_chunks, run_chunk, &pass, error);
 }

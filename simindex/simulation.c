@@ -196,7 +196,7 @@ static bool run_round(Simulation *simulation, GError **error)
     Builder *builder = simulation->builder;
     set_table_clear(&simulation->antichains);
     bool ok = builder_gather(builder, builder->n_nodes, note_node, simulation, error) &&
-              builder_pass(builder, PASS_WRITES_CLASSES, classify_chunk, simulation, error);
+              builder_pass(builder, PASS_CHANGES_CLASSES, classify_chunk, simulation, error);
     builder->n_classes = simulation->antichains.n_sets;
     set_table_clear(&simulation->sets);
     set_table_clear(&simulation->signatures);

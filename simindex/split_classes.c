@@ -3,7 +3,7 @@
 #include "simindex/builder.h"
 #include "simindex/tally.h"
 
-enum { MAX_CANDIDATES = 1 << 15, FIELD_BITS = 16 };
+enum { MAX_CANDIDATES = 1 << 15, FIELD_BITS = 16, SAMPLE_STRIDE = 13 };
 
 typedef struct {
     const uint32_t *shapes;
@@ -26,11 +26,13 @@ static uint32_t old_class(uint64_t candidate)
     return (uint32_t)(candidate >> (N_TRIPLE_POSITIONS * FIELD_BITS));
 }
 
+/* Once candidates are so many that some were forgotten, only large ones stand a chance, and a sample finds those. */
 static bool count_chunk(void *context, const Chunk *chunk, GError **error)
 {
     Splitting *splitting = context;
-    for (size_t row = 0; row < chunk->n_triples; row++)
-        if (!tally_add(&splitting->candidates, candidate_of(splitting, chunk, row), 1, error))
+    uint32_t stride = splitting->candidates.forgot ? SAMPLE_STRIDE : 1;
+    for (size_t row = 0; row < chunk->n_triples; row += stride)
+        if (!tally_add(&splitting->candidates, candidate_of(splitting, chunk, row), stride, error))
             return false;
     return true;
 }
@@ -87,7 +89,7 @@ bool builder_split_classes(Builder *builder, uint32_t limit, GError **error)
                            residues};
     bool ok = builder_pass(builder, PASS_READS_CLASSES, count_chunk, &splitting, error) &&
               number_classes(builder, &splitting, limit, error) &&
-              builder_pass(builder, PASS_WRITES_CLASSES, assign_chunk, &splitting, error);
+              builder_pass(builder, PASS_CHANGES_CLASSES | PASS_IN_PARALLEL, assign_chunk, &splitting, error);
     tally_clear(&splitting.candidates);
     tally_clear(&splitting.chosen);
     return ok;
