@@ -2,8 +2,8 @@
  *
  * A term's key is its kind, its shape so far and its elements. Keys are sorted, so that terms which agree on their
  * class and their frequent predicates get neighbouring ids, and a likely domain is a few long ranges. Under a budget
- * the sorted keys are merged by trie_cut(), and only so many are collected: a term with a key beyond those goes with
- * the rest of its old shape. Any grouping is sound, since edges are later taken from the triples themselves. */
+ * only so many keys are collected, and later ones are cut short. The sorted keys are then merged by trie_cut(), further
+ * if the shapes would have too many edges. Any grouping is sound, since edges are later taken from the triples. */
 #include "simindex/builder.h"
 #include "simindex/trie_cut.h"
 
@@ -13,6 +13,8 @@ enum {
     N_FIXED_WORDS,
     MAX_KEYS = 1 << 15,
     MAX_KEY_WORDS = 1 << 19,
+    MAX_EDGES = 1 << 16,  /* which load in well under a millisecond */
+    EDGES_PER_BLOCK = 16, /* if that makes more */
     TRIM_TERMS = 1 << 16,
 };
 
@@ -20,6 +22,7 @@ typedef struct {
     uint64_t weight; /* occurrences of its terms */
     uint32_t n_terms;
     uint32_t shape;
+    bool is_cut; /* some of its terms have more elements */
 } KeyFacts;
 
 typedef struct {
@@ -30,14 +33,21 @@ typedef struct {
     Buffer scratch;
 } Grouping;
 
+static bool is_first_split(const Grouping *grouping)
+{
+    return grouping->builder->shape_parts->len == 0;
+}
+
 static uint32_t intern_key(Grouping *grouping, Words key, GError **error)
 {
     SetTable *keys = &grouping->keys;
+    uint32_t full_length = key.length;
     if (!grouping->builder->exact && (keys->n_sets >= MAX_KEYS || keys->n_words >= MAX_KEY_WORDS)) {
         uint32_t number = set_table_find(keys, key);
         if (number != NO_SET)
             return number;
-        key.length = N_FIXED_WORDS;
+        /* The first element is the term's class if it has one. Later, its old shape says as much. */
+        key.length = MIN(key.length, is_first_split(grouping) ? N_FIXED_WORDS + 1 : N_FIXED_WORDS);
     }
     uint32_t n_known = keys->n_sets;
     uint32_t number = set_table_intern(keys, key, error);
@@ -46,6 +56,8 @@ static uint32_t intern_key(Grouping *grouping, Words key, GError **error)
             return NO_SET;
         ((KeyFacts *)grouping->facts.data)[number] = (KeyFacts){0};
     }
+    if (number != NO_SET && key.length < full_length)
+        ((KeyFacts *)grouping->facts.data)[number].is_cut = true;
     return number;
 }
 
@@ -96,6 +108,47 @@ static uint32_t number_kind(const Grouping *grouping, IdKind kind, const Leaf *l
     return next;
 }
 
+/* A group has an edge for each distinct element. Keys that were cut short in the first split may stand for any number;
+ * in a later one, for no more than their old shape had. */
+static uint64_t count_edges(const Grouping *grouping, const Leaf *leaves)
+{
+    uint32_t n_classes = grouping->builder->n_classes;
+    g_autofree uint32_t *last_group = g_new0(uint32_t, (size_t)n_classes << MASK_BITS);
+    const KeyFacts *facts = grouping->facts.data;
+    uint64_t n_edges = 0;
+    for (uint32_t i = 0, group = 0, n_unknown = 0; i < grouping->keys.n_sets; i++) {
+        group += leaves[i].starts_group;
+        n_unknown = leaves[i].starts_group ? n_classes : n_unknown;
+        if (facts[leaves[i].number].is_cut && is_first_split(grouping)) {
+            uint32_t n_guessed = (uint32_t)MIN(n_unknown, leaves[i].weight);
+            n_unknown -= n_guessed;
+            n_edges += n_guessed;
+        }
+        for (uint32_t j = N_FIXED_WORDS; j < leaves[i].words.length; j++) {
+            uint32_t element = leaves[i].words.words[j];
+            uint32_t *last = &last_group[element_class(element) << MASK_BITS | element_code(element)];
+            n_edges += *last != group;
+            *last = group;
+        }
+    }
+    return n_edges;
+}
+
+static void group_leaves(const Grouping *grouping, Leaf *leaves, uint32_t limit)
+{
+    const Builder *builder = grouping->builder;
+    uint32_t n_fixed = MAX(builder->shape_parts->len, builder->pinned->len);
+    uint64_t max_edges = MAX(MAX_EDGES, (uint64_t)builder->n_classes * EDGES_PER_BLOCK);
+    for (;;) {
+        trie_cut(leaves, grouping->keys.n_sets, N_FIXED_WORDS, limit);
+        uint64_t n_edges = builder->exact ? 0 : count_edges(grouping, leaves);
+        if (n_edges <= max_edges || limit <= n_fixed)
+            return;
+        /* Edges shrink more slowly than groups do, so aim well below the bound. */
+        limit = n_fixed + (uint32_t)((limit - n_fixed) * max_edges / n_edges * 2 / 3);
+    }
+}
+
 static void number_shapes(const Grouping *grouping, uint32_t limit)
 {
     Builder *builder = grouping->builder;
@@ -104,7 +157,7 @@ static void number_shapes(const Grouping *grouping, uint32_t limit)
     g_autofree Leaf *leaves = g_new(Leaf, n_keys);
     for (uint32_t key = 0; key < n_keys; key++)
         leaves[key] = (Leaf){.words = set_table_get(&grouping->keys, key), .weight = facts[key].weight, .number = key};
-    trie_cut(leaves, n_keys, N_FIXED_WORDS, limit);
+    group_leaves(grouping, leaves, limit);
     g_array_set_size(builder->shape_parts, 0);
     uint32_t next = 0;
     for (IdKind kind = ID_BLANK; kind <= ID_TYPED; kind++) {

@@ -1,4 +1,5 @@
 """The structural index as its users meet it: its options, its refusals and the reports on it."""
+import random
 import re
 import unittest
 from collections import Counter
@@ -47,6 +48,14 @@ class Options(ProgramTest):
         self.assertEqual(self.files(), ["chains.nt"])
         self.build(data, "--depth", 1, "--labels", "predicate", "--max-blocks", 10)
         self.assertLessEqual(self.info()["blocks"], 10)
+        self.admin("check")
+
+    def test_the_default_index_stays_small_on_data_with_no_structure(self):
+        chance = random.Random(1)
+        self.build(self.write("noise.nt", "".join(
+            f"<urn:n{chance.randrange(20000)}> <urn:p{chance.randrange(900)}> <urn:n{chance.randrange(20000)}> .\n"
+            for _ in range(200000))))
+        self.assertLess(self.info()["index_bytes"], 300000)
         self.admin("check")
 
     def test_writes_show_as_drift_until_a_reindex(self):

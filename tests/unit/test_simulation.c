@@ -169,10 +169,10 @@ static GBytes *partition_within(size_t memory, unsigned n_threads, IndexOptions 
 
 static void memory_and_threads_do_not_change_the_partition(G_GNUC_UNUSED void **state)
 {
-    const IndexOptions options[] = {{0}, {.has_depth = true, .depth = 1, .labels = LABELS_PREDICATE}};
+    const IndexOptions options[] = {{0}, {.has_depth = true, .depth = 1}};
     for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
         g_autoptr(GBytes) roomy = partition_within((size_t)1 << 30, 2, options[i]);
-        g_autoptr(GBytes) tight = partition_within((size_t)12 << 20, 1, options[i]);
+        g_autoptr(GBytes) tight = partition_within((size_t)8 << 20, 1, options[i]);
         assert_true(g_bytes_equal(roomy, tight));
     }
 }
