@@ -55,12 +55,21 @@ $(CORE) $(TOOL_SUPPORT) $(TEST_SUPPORT):
 	$(AR) rcs $@ $^
 
 # The programs hold the core themselves: they start sooner, and run from any folder.
+PROGRAM_LIBS = $(LIBS)
 define tool_rule
-$(BUILD)/bin/$(1): $(BUILD)/obj/src/tools/$(subst -,_,$(1)).o $(TOOL_SUPPORT) $(CORE)
+$(BUILD)/bin/$(1) $(BUILD)/deb/bin/$(1): $(BUILD)/obj/src/tools/$(subst -,_,$(1)).o $(TOOL_SUPPORT) $(CORE)
 	@mkdir -p $$(@D)
-	$$(LINK) $$^ $$(LIBS) -o $$@
+	$$(LINK) $$^ $$(PROGRAM_LIBS) -o $$@
 endef
 $(foreach tool,$(TOOLS),$(eval $(call tool_rule,$(tool))))
+
+# Loading shared libraries is a quarter of a small one-shot query, so saint-query holds those too, where the system has
+# their archives. STATIC= keeps them shared, and so does the copy in deb/bin/, for the Debian package.
+STATIC ?= $(if $(SANITIZE),,1)
+archive_or_flag = $(or $(filter /%,$(shell $(CC) -print-file-name=$(1:-l%=lib%.a))),$(1))
+ifneq ($(STATIC),)
+$(BUILD)/bin/saint-query: PROGRAM_LIBS = $(foreach flag,$(filter-out -lm,$(LIBS)),$(call archive_or_flag,$(flag))) -lm
+endif
 
 $(BUILD)/lib/libsaint.so: $(CORE_OBJECTS)
 	@mkdir -p $(@D)

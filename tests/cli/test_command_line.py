@@ -281,7 +281,7 @@ class Admin(DemoTest):
         lines = self.admin("dump", "--blocks").stdout.splitlines()
         self.assertEqual(len(lines), self.info()["triples"])
         self.assertEqual(len({int(line.split()[0]) for line in lines}), self.info()["blocks"])
-        self.assertIn("Port", self.admin("info").stdout)
+        self.assertIn("Captain", self.admin("info").stdout)
         self.assertIn("graph", self.admin("info", "--graphviz").stdout)
 
     def test_upkeep_keeps_the_answers(self):
