@@ -231,7 +231,8 @@ static void a_lookup_through_the_vectors_reads_at_most_three_pages_and_then_none
         g_autoptr(Cursor) cursor = cursor_open(change->store, order, false);
         for (uint64_t allowed = 3, pass = 0; pass < 2; pass++, allowed = 0) {
             for (unsigned i = 0; i < N_QUADS; i += 997) {
-                Key low = key_with_tail(key_of_quad(order, &quads[i]), 2, ID_NONE), high = key_with_tail(low, 2, ID_MAX);
+                Key low = key_with_tail(key_of_quad(order, &quads[i]), 2, ID_NONE),
+                    high = key_with_tail(low, 2, ID_MAX);
                 uint64_t before = pages_read(change->store);
                 g_autoptr(GArray) found = read_range(cursor, &low, &high);
                 assert_true(found->len > 0);
@@ -361,7 +362,8 @@ static uint64_t count_by_filtering(const GArray *quads, const Quad *pattern, uns
     for (guint i = 0; i < quads->len; i++) {
         unsigned equal = 0;
         for (unsigned position = 0; position < N_POSITIONS; position++)
-            equal |= (unsigned)(g_array_index(quads, Quad, i).at[position].bits == pattern->at[position].bits) << position;
+            equal |= (unsigned)(g_array_index(quads, Quad, i).at[position].bits == pattern->at[position].bits)
+                     << position;
         count += (equal & bound) == bound;
     }
     return count;

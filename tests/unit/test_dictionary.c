@@ -152,7 +152,8 @@ static void assert_finds(OpenChange *change, const char *words, const char *expe
 static void keywords_ignore_case_accents_sequence_and_search_syntax(void **state)
 {
     OpenChange *change = *state;
-    const char *const titles[] = {"Les Misérables", "War AND peace", "war-time", "Straße ΟΔΌΣ Łódź", "Cafe\xcc\x81s", "…"};
+    const char *const titles[] = {"Les Misérables",   "War AND peace", "war-time",
+                                  "Straße ΟΔΌΣ Łódź", "Cafe\xcc\x81s", "…"};
     for (unsigned i = 0; i < G_N_ELEMENTS(titles); i++)
         change_insert(change, (Quad[]){labelled(change, i, term_string(text_of(titles[i])))}, 1);
     assert_fails(text_index_search(change->store, TEXT("war"), false, &change->budget, &error), ERROR_FAILED,

@@ -25,7 +25,8 @@ static void every_unpacker_undoes_packing_at_every_width(void **state G_GNUC_UNU
         for (size_t i = 0; i < RUN_MAX_QUADS; i++)
             values[i] = base + random_bits(random, width);
         g_autofree uint8_t *packed = g_malloc0(pack_size(RUN_MAX_QUADS, width) + PADDING);
-        assert_ptr_equal(bit_pack(packed, values, RUN_MAX_QUADS, base, width), packed + pack_size(RUN_MAX_QUADS, width));
+        assert_ptr_equal(bit_pack(packed, values, RUN_MAX_QUADS, base, width),
+                         packed + pack_size(RUN_MAX_QUADS, width));
         for (size_t i = 0; i < n_unpackers; i++) {
             memset(found, 0, sizeof found);
             unpackers[i](packed, RUN_MAX_QUADS / PACK_GROUP, base, width, found);

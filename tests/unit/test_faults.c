@@ -1,0 +1,271 @@
+/* Whatever stops a change, the database is left in the old or the new state and passes the check. */
+#include "tests/support/assert_ok.h"
+#include "tests/support/faulty_disk.h"
+#include "tests/support/sample_file.h"
+#include "tests/support/seed.h"
+
+#include <signal.h>
+#include <sqlite3.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+typedef SaintStatus Change(SaintDb *db);
+
+static SaintStatus update(SaintDb *db)
+{
+    return saint_update(db, TEST_PROLOGUE "DELETE WHERE { :book7 ?p ?o } ;"
+                                          "INSERT DATA { :new :author :author1 GRAPH :annex { :new :title 'Fresh' } }");
+}
+
+static SaintStatus large_append(SaintDb *db)
+{
+    return load_books(db, 1000, 300);
+}
+
+static SaintStatus reindex(SaintDb *db)
+{
+    SaintLoader *loader = saint_loader_new(db);
+    saint_loader_set(loader, SAINT_LOAD_DEPTH, "2");
+    SaintStatus status = saint_loader_reindex(loader);
+    saint_loader_free(loader);
+    return status;
+}
+
+static Change *const CHANGES[] = {update, large_append, reindex, saint_compact};
+
+static SaintStatus apply(const char *path, Change *change)
+{
+    SaintDb *db;
+    SaintStatus status = saint_open(path, SAINT_OPEN_CREATE, &db);
+    if (status == SAINT_OK)
+        status = change(db);
+    saint_close(db);
+    return status;
+}
+
+static char *state_after(const SampleFile *sample, Change *change)
+{
+    sample_file_restore(sample);
+    assert_int_equal(apply(sample->path, change), SAINT_OK);
+    char *state = checked_state_of(sample->path);
+    sample_file_restore(sample);
+    return state;
+}
+
+/* `old_state` is NULL once the change has reported success. */
+static void assert_old_or_new(const char *path, const char *old_state, const char *new_state)
+{
+    g_autofree char *state = checked_state_of(path);
+    if (g_strcmp0(state, old_state) != 0)
+        assert_string_equal(state, new_state);
+}
+
+/* ---- A disk that fails ---- */
+
+/* Returns whether the change got as far as the failing step. */
+static bool fail_at(const SampleFile *sample, Change *change, FaultyDisk disk, const char *new_state)
+{
+    sample_file_restore(sample);
+    faulty_disk_begin(&disk);
+    SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+    SaintStatus status = change(db);
+    if (status != SAINT_OK) {
+        assert_status(db, status, SAINT_IO, disk.failure == SQLITE_FULL ? "disk is full" : "cannot write");
+        g_autofree char *seen = state_of(db);
+        assert_string_equal(seen, sample->state);
+    }
+    if (status != SAINT_OK && !disk.keeps_failing)
+        assert_ok(db, status = change(db));
+    saint_close(db);
+    faulty_disk_end();
+    assert_old_or_new(sample->path, status == SAINT_OK ? NULL : sample->state, new_state);
+    return disk.n_steps >= disk.failing_step;
+}
+
+/* Odd steps find the disk full from then on. Even ones fail once, and the same handle must be able to try again. */
+static void a_change_survives_a_failure_at_every_step_in_turn(void **state)
+{
+    const SampleFile *sample = *state;
+    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+        g_autofree char *new_state = state_after(sample, CHANGES[i]);
+        FaultyDisk disk = {.path = sample->path};
+        do {
+            disk.keeps_failing = (++disk.failing_step + i) % 2;
+            disk.failure = disk.keeps_failing ? SQLITE_FULL : SQLITE_IOERR_WRITE;
+        } while (fail_at(sample, CHANGES[i], disk, new_state));
+        assert_true(disk.failing_step > 20);
+    }
+}
+
+static void a_transaction_that_the_disk_broke_cannot_be_committed_in_part(void **state)
+{
+    const SampleFile *sample = *state;
+    FaultyDisk disk = {.path = sample->path, .failing_step = 1, .failure = SQLITE_FULL};
+    faulty_disk_begin(&disk);
+    SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+    assert_ok(db, saint_set(db, SAINT_MEMORY_BYTES, 16 << 20)); /* so that pages spill before the commit */
+    assert_ok(db, saint_begin(db, 1));
+    assert_ok(db, update(db));
+    SaintStatus status = SAINT_OK;
+    for (unsigned first = 1000; status == SAINT_OK && first < 100000; first += 5000)
+        status = load_books(db, first, 5000);
+    assert_status(db, status, SAINT_IO, "disk is full");
+    assert_status(db, load_books(db, 200, 1), SAINT_FAILED, "undone by an earlier failure");
+    assert_status(db, saint_commit(db), SAINT_FAILED, "undone by an earlier failure");
+    assert_ok(db, saint_check(db));
+    saint_close(db);
+    faulty_disk_end();
+    assert_old_or_new(sample->path, NULL, sample->state);
+}
+
+/* ---- Losing power ---- */
+
+typedef struct {
+    const SampleFile *sample;
+    GRand *random;
+    const char *old_state, *new_state;
+} Outage;
+
+static void try_outage(const Outage *outage, int percent_kept)
+{
+    faulty_disk_lose_power(outage->sample->other_path, outage->random, percent_kept);
+    assert_old_or_new(outage->sample->other_path, outage->old_state, outage->new_state);
+}
+
+static void try_random_outage(void *context)
+{
+    static const int PERCENT_KEPT[] = {0, 50, 97, 100};
+    const Outage *outage = context;
+    try_outage(outage, PERCENT_KEPT[g_rand_int_range(outage->random, 0, G_N_ELEMENTS(PERCENT_KEPT))]);
+}
+
+static void losing_unsynced_writes_at_every_step_in_turn_never_loses_a_commit(void **state)
+{
+    const SampleFile *sample = *state;
+    g_autoptr(GRand) random = seeded_random();
+    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+        g_autofree char *new_state = state_after(sample, CHANGES[i]);
+        Outage outage = {sample, random, sample->state, new_state};
+        FaultyDisk disk = {.path = sample->path, .before_step = try_random_outage, .context = &outage};
+        faulty_disk_begin(&disk);
+        SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+        assert_ok(db, CHANGES[i](db));
+        outage.old_state = NULL;
+        try_outage(&outage, 0);
+        saint_close(db);
+        try_outage(&outage, 0);
+        faulty_disk_end();
+        assert_true(disk.n_steps > 20);
+    }
+}
+
+/* ---- Other processes ---- */
+
+/* Exits with the status of the change. */
+static pid_t start_writer(const char *path, Change *change, rlim_t largest_file)
+{
+    pid_t child = fork();
+    assert_true(child >= 0);
+    if (child == 0) {
+        signal(SIGXFSZ, SIG_IGN);
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){largest_file, largest_file});
+        _exit((int)apply(path, change));
+    }
+    return child;
+}
+
+/* -1 if it was killed. */
+static int wait_for(pid_t child)
+{
+    int status;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+static void a_full_disk_leaves_the_old_database_and_no_part_of_a_new_one(void **state)
+{
+    const SampleFile *sample = *state;
+    for (rlim_t largest_file = 40000; largest_file < 300000; largest_file += 50000) {
+        assert_int_equal(wait_for(start_writer(sample->other_path, large_append, largest_file)), SAINT_IO);
+        assert_int_equal(sample_file_count_files(sample), 1);
+        assert_int_equal(wait_for(start_writer(sample->path, large_append, largest_file)), SAINT_IO);
+        assert_old_or_new(sample->path, NULL, sample->state);
+    }
+}
+
+/* Kills sooner after a writer that finished and later after one that did not, so that most kills land in the change
+ * however fast the machine is. Returns whether it finished. */
+static bool kill_at_random(const char *path, Change *change, GRand *random, double *microseconds)
+{
+    pid_t child = start_writer(path, change, RLIM_INFINITY);
+    g_usleep((gulong)g_rand_double_range(random, *microseconds / 3, *microseconds));
+    kill(child, SIGKILL);
+    int status = wait_for(child);
+    assert_true(status == SAINT_OK || status == -1);
+    *microseconds *= status == SAINT_OK ? 0.5 : 1.2;
+    return status == SAINT_OK;
+}
+
+enum { N_KILLS = 25, FIRST_DELAY_MICROSECONDS = 4000 };
+
+static void writers_killed_at_random_leave_the_old_or_the_new_state(void **state)
+{
+    const SampleFile *sample = *state;
+    g_autoptr(GRand) random = seeded_random();
+    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+        g_autofree char *new_state = state_after(sample, CHANGES[i]);
+        double delay = FIRST_DELAY_MICROSECONDS;
+        for (int round = 0; round < N_KILLS; round++) {
+            sample_file_restore(sample);
+            bool has_finished = kill_at_random(sample->path, CHANGES[i], random, &delay);
+            assert_old_or_new(sample->path, has_finished ? NULL : sample->state, new_state);
+            assert_int_equal(sample_file_count_files(sample), 1);
+        }
+    }
+}
+
+static void a_first_load_killed_at_random_leaves_all_or_nothing(void **state)
+{
+    const SampleFile *sample = *state;
+    g_autoptr(GRand) random = seeded_random();
+    assert_int_equal(apply(sample->other_path, large_append), SAINT_OK);
+    g_autofree char *new_state = checked_state_of(sample->other_path);
+    double delay = FIRST_DELAY_MICROSECONDS;
+    for (int round = 0; round < N_KILLS; round++) {
+        sample_file_restore(sample);
+        if (kill_at_random(sample->other_path, large_append, random, &delay) || sample_file_count_files(sample) > 1)
+            assert_old_or_new(sample->other_path, NULL, new_state);
+    }
+}
+
+static SaintStatus update_and_die(SaintDb *db)
+{
+    _exit((int)update(db));
+}
+
+static void the_log_of_a_removed_database_does_not_reach_a_new_one(void **state)
+{
+    const SampleFile *sample = *state;
+    assert_int_equal(apply(sample->other_path, large_append), SAINT_OK);
+    g_autofree char *new_state = checked_state_of(sample->other_path);
+    assert_int_equal(wait_for(start_writer(sample->path, update_and_die, RLIM_INFINITY)), SAINT_OK);
+    assert_int_equal(sample_file_count_files(sample), 4);
+    unlink(sample->path);
+    assert_int_equal(apply(sample->path, large_append), SAINT_OK);
+    assert_old_or_new(sample->path, NULL, new_state);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        sample_file_test(a_change_survives_a_failure_at_every_step_in_turn),
+        sample_file_test(a_transaction_that_the_disk_broke_cannot_be_committed_in_part),
+        sample_file_test(losing_unsynced_writes_at_every_step_in_turn_never_loses_a_commit),
+        sample_file_test(a_full_disk_leaves_the_old_database_and_no_part_of_a_new_one),
+        sample_file_test(writers_killed_at_random_leave_the_old_or_the_new_state),
+        sample_file_test(a_first_load_killed_at_random_leaves_all_or_nothing),
+        sample_file_test(the_log_of_a_removed_database_does_not_reach_a_new_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
