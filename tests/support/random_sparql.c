@@ -7,6 +7,7 @@ enum { N_VARIABLES = 6, ALL_VARIABLES = (1 << N_VARIABLES) - 1, N_PREDICATES = 3
 
 /* A set of the variables ?a to ?f. */
 typedef unsigned Variables;
+enum { VARIABLE_A = 1 << 0, VARIABLE_C = 1 << 2 };
 
 typedef struct {
     GRand *random;
@@ -124,12 +125,13 @@ static void write_layered_triple(Writer *writer, int n_nodes)
     put_node(writer, layer + 1 + (N_PREDICATES + 1) * below(writer, width));
 }
 
-char *random_data(GRand *random)
+char *random_data(GRand *random, int scale)
 {
     Writer writer = {.random = random, .out = g_string_new(NULL)};
-    int n_nodes = 3 + below(&writer, 8), layered = chance(&writer, 35) ? 70 : 0, named = chance(&writer, 70) ? 40 : 0;
+    int n_nodes = scale * (3 + below(&writer, 8)), layered = chance(&writer, 35) ? 70 : 0,
+        named = chance(&writer, 70) ? 40 : 0;
     bool blanks = chance(&writer, 40);
-    for (int left = 8 + below(&writer, 50); left > 0; left--) {
+    for (int left = scale * (8 + below(&writer, 50)); left > 0; left--) {
         size_t start = writer.out->len;
         if (chance(&writer, layered))
             write_layered_triple(&writer, n_nodes);
@@ -338,6 +340,8 @@ static Variables write_triple(Writer *writer, Variables near, int path_percent)
         write_resource(writer, USUAL_NODES);
     if (chance(writer, path_percent))
         write_path(writer, 2);
+    else if (chance(writer, 4))
+        put_any(writer, ":p / :q,:p / :p / :v");
     else if (chance(writer, 18))
         used |= write_near(writer, near | used, 12);
     else
@@ -558,6 +562,10 @@ char *random_basic_query(GRand *random)
     Writer writer = start_query(random);
     put_any(&writer, "SELECT * {,SELECT * {,SELECT DISTINCT ?a ?b {,SELECT ( COUNT ( * ) AS ?n ) {");
     Variables scope = 0;
+    if (chance(&writer, 10)) {
+        put_any(&writer, "?a :p ?b . ?b :q ?c .,?a :p [ :q ?c ] .,?a :p [ :p ?b ] . ?b :v ?c .");
+        scope = VARIABLE_A | VARIABLE_C;
+    }
     for (int left = 1 + below(&writer, 5); left > 0; left--)
         scope |= write_triple(&writer, scope, 0);
     put(&writer, "}");

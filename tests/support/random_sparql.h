@@ -3,8 +3,9 @@
 
 #include <glib.h>
 
-/* TriG with one statement to a line. Terms occur in several positions, and some triples in several graphs. */
-char *random_data(GRand *random);
+/* TriG with one statement to a line. Terms occur in several positions, and some triples in several graphs. A
+ * `scale` of 1 gives up to about 80 statements. */
+char *random_data(GRand *random, int scale);
 
 /* A valid SELECT, ASK or CONSTRUCT query. Spaces separate its tokens, so that it can be shrunk by words. */
 char *random_query(GRand *random);

@@ -73,6 +73,17 @@ char *test_db_reindex(TestDb *test, const char *options)
     return run_loader(test, saint_loader_new(test->db), options, saint_loader_reindex);
 }
 
+char *test_db_add_indexes(TestDb *test)
+{
+    static const char *const short_path[] = {TEST_NAMESPACE "p", TEST_NAMESPACE "q"};
+    static const char *const long_path[] = {TEST_NAMESPACE "p", TEST_NAMESPACE "p", TEST_NAMESPACE "v"};
+    bool built = saint_build_index(test->db, SAINT_INDEX_TEXT) == SAINT_OK &&
+                 saint_build_index(test->db, SAINT_INDEX_VECTORS) == SAINT_OK &&
+                 saint_add_path(test->db, "short", short_path, G_N_ELEMENTS(short_path)) == SAINT_OK &&
+                 saint_add_path(test->db, "long", long_path, G_N_ELEMENTS(long_path)) == SAINT_OK;
+    return built ? NULL : g_strdup(saint_error(test->db));
+}
+
 char *test_db_update(TestDb *test, const char *update)
 {
     g_autofree char *text = g_strconcat(TEST_PROLOGUE, update, NULL);

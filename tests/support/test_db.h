@@ -22,6 +22,9 @@ char *test_db_load(TestDb *test, const char *trig, const char *options);
 /* Builds the index anew, with options in the same form. */
 char *test_db_reindex(TestDb *test, const char *options);
 
+/* Builds the text index, the vectors, and the paths :p/:q and :p/:p/:v. */
+char *test_db_add_indexes(TestDb *test);
+
 /* Runs an update under TEST_PROLOGUE. */
 char *test_db_update(TestDb *test, const char *update);
 

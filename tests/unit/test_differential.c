@@ -12,12 +12,12 @@
 
 #include <cmocka.h>
 
-enum { USUAL_GRAPHS = 60, QUERIES_PER_GRAPH = 40, MOST_REPORTS = 5 };
+enum { USUAL_GRAPHS = 60, QUERIES_PER_GRAPH = 40, MOST_REPORTS = 5, LARGE_SCALE = 8 };
 
 typedef struct {
     char *data, *query;
     const char *options;
-    bool union_graph;
+    bool optional_indexes, union_graph;
     int small_batch;
     TestDb *db;    /* holds `data` */
     Answer *quads; /* the same, with the store's blank labels */
@@ -38,6 +38,8 @@ static void load(Case *test)
     unload(test);
     test->db = test_db_new();
     g_autofree char *failure = test_db_load(test->db, test->data, test->options);
+    if (!failure && test->optional_indexes)
+        failure = test_db_add_indexes(test->db);
     if (failure)
         fail_msg("%s, with the options '%s' and the data\n%s", failure, test->options, test->data);
     test->quads = test_db_quads(test->db);
@@ -53,8 +55,8 @@ static Query *parse(const char *query, GError **error)
 
 static void print_case(const Case *test)
 {
-    g_print("--- data %s\n%s\n--- query%s\n%s\n", test->options, test->data, test->union_graph ? " union" : "",
-            test->query);
+    g_print("--- data %s\n%s\n%s--- query%s\n%s\n", test->options, test->data,
+            test->optional_indexes ? "--- indexes\n" : "", test->union_graph ? " union" : "", test->query);
 }
 
 /* NULL if the engine agrees, and also if the query is not valid. */
@@ -126,8 +128,11 @@ static bool shrink_text(Case *test, char **text, const char *separator, size_t l
 
 static void report(const Case *failed)
 {
-    Case test = {g_strdup(failed->data), g_strdup(failed->query), failed->options, failed->union_graph,
-                 .small_batch = failed->small_batch};
+    Case test = *failed;
+    test.data = g_strdup(failed->data);
+    test.query = g_strdup(failed->query);
+    test.db = NULL;
+    test.quads = NULL;
     load(&test);
     for (bool shrunk = true; shrunk;) {
         shrunk = shrink_text(&test, &test.query, " ", SIZE_MAX);
@@ -146,7 +151,8 @@ static void report(const Case *failed)
 
 static void run_on_new_graph(GRand *random, char *(*make_query)(GRand *), Tally *tally)
 {
-    Case test = {.data = random_data(random)};
+    Case test = {.data = random_data(random, g_rand_int_range(random, 0, 10) ? 1 : LARGE_SCALE)};
+    test.optional_indexes = g_rand_int_range(random, 0, 3) == 0;
     test.options = random_index_options(random);
     load(&test);
     for (int i = 0; i < QUERIES_PER_GRAPH && tally->n_failed < MOST_REPORTS; i++, tally->n_queries++) {

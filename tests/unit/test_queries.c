@@ -79,6 +79,8 @@ static char *run_section(TestDb **db, const Section *section)
         return g_strdup("a file starts with data");
     if (is_kind(section, "data") || is_kind(section, "append"))
         return test_db_load(*db, section->body->str, section->options);
+    if (is_kind(section, "indexes"))
+        return test_db_add_indexes(*db);
     if (is_kind(section, "query"))
         return run_query(*db, section, section + 1);
     if (is_kind(section, "update"))

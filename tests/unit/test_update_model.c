@@ -85,7 +85,7 @@ static void check_query(const Model *model, char *(*make_query)(GRand *))
 
 static void load(Model *model, const char *section, const char *options)
 {
-    g_autofree char *data = random_data(model->random);
+    g_autofree char *data = random_data(model->random, 1);
     g_string_append_printf(model->history, "--- %s %s\n%s\n", section, options, data);
     require_success(model, test_db_load(model->db, data, options));
     g_autoptr(Answer) loaded = quads_of_trig(data);
@@ -142,6 +142,10 @@ static void run_history(GRand *random)
     g_autoptr(GString) history = g_string_new(NULL);
     Model model = {random, db, answer_new("s p o g"), history};
     load(&model, "data", random_index_options(random));
+    if (g_rand_boolean(random)) {
+        g_string_append(history, "--- indexes\n");
+        require_success(&model, test_db_add_indexes(db));
+    }
     check_state(&model);
     for (int i = 0; i < CHANGES && model.quads->rows->len < MOST_QUADS; i++) {
         change(&model);
