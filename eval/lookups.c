@@ -20,7 +20,7 @@ static const Pattern PATTERNS[] = {{"s ? ?", ORDER_SPOG, 1}, {"s p ?", ORDER_PSO
 
 typedef struct {
     double nanoseconds, pages;
-    uint64_t most_pages, n_quads;
+    uint64_t last_pages, most_pages, n_quads;
 } Cost;
 
 static const QuadBatch *seek_prefix(Cursor *cursor, const Key *prefix, unsigned n_bound, GError **error)
@@ -63,39 +63,45 @@ static bool draw_prefixes(Store *store, const Pattern *pattern, GArray *sample, 
     return batch && (sample->len || FAIL(error, ERROR_MISUSE, "the database is empty"));
 }
 
-static bool look_up(Cursor *cursor, const Pattern *pattern, const Key *prefix, uint64_t *n_quads, GError **error)
+/* Looks up `count` prefixes with one snapshot and one cursor, as a join does. Nothing but pages is cached before. */
+static bool look_up(Store *store, const Pattern *pattern, const Key *prefixes, size_t count, Cost *cost, GError **error)
 {
-    const QuadBatch *batch = seek_prefix(cursor, prefix, pattern->n_bound, error);
-    for (; batch && batch->n_quads; batch = cursor_next(cursor, error))
-        *n_quads += batch->n_quads;
-    return batch != NULL;
+    if (!store_begin_read(store, error))
+        return false;
+    uint64_t pages_before = store_counters(store).page_reads;
+    Cursor *cursor = cursor_open(store, pattern->order, false);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        const QuadBatch *batch = seek_prefix(cursor, &prefixes[i], pattern->n_bound, error);
+        for (; batch && batch->n_quads; batch = cursor_next(cursor, error))
+            cost->n_quads += batch->n_quads;
+        ok = batch != NULL;
+    }
+    cursor_free(cursor);
+    cost->last_pages = store_counters(store).page_reads - pages_before;
+    store_end_read(store);
+    return ok;
 }
 
-/* One cursor serves all lookups, as in a join. Keeps the time of the fastest round. */
+/* Keeps the time of the fastest round. */
 static bool time_lookups(Store *store, const Pattern *pattern, const GArray *sample, Cost *cost, GError **error)
 {
-    g_autoptr(Cursor) cursor = cursor_open(store, pattern->order, false);
     int64_t start = g_get_monotonic_time();
-    for (guint i = 0; i < sample->len; i++)
-        if (!look_up(cursor, pattern, &g_array_index(sample, Key, i), &cost->n_quads, error))
-            return false;
+    bool ok = look_up(store, pattern, (const Key *)sample->data, sample->len, cost, error);
     double nanoseconds = (double)(g_get_monotonic_time() - start) * 1000 / sample->len;
     cost->nanoseconds = cost->nanoseconds > 0 ? MIN(cost->nanoseconds, nanoseconds) : nanoseconds;
-    return true;
+    return ok;
 }
 
-/* Each lookup has a new cursor, which remembers no page. */
+/* One lookup at a time, since later ones in a snapshot may need no page at all. */
 static bool count_pages(Store *store, const Pattern *pattern, const GArray *sample, Cost *cost, GError **error)
 {
     guint n_counted = MIN(sample->len, N_COUNTED);
     for (guint i = 0; i < n_counted; i++) {
-        uint64_t before = store_counters(store).page_reads;
-        g_autoptr(Cursor) cursor = cursor_open(store, pattern->order, false);
-        if (!look_up(cursor, pattern, &g_array_index(sample, Key, i), &cost->n_quads, error))
+        if (!look_up(store, pattern, &g_array_index(sample, Key, i), 1, cost, error))
             return false;
-        uint64_t pages = store_counters(store).page_reads - before;
-        cost->pages += (double)pages / n_counted;
-        cost->most_pages = MAX(cost->most_pages, pages);
+        cost->pages += (double)cost->last_pages / n_counted;
+        cost->most_pages = MAX(cost->most_pages, cost->last_pages);
     }
     return true;
 }
@@ -103,7 +109,12 @@ static bool count_pages(Store *store, const Pattern *pattern, const GArray *samp
 static bool measure(Store *store, const Pattern *pattern, GError **error)
 {
     g_autoptr(GArray) sample = g_array_new(false, false, sizeof(Key));
-    if (!draw_prefixes(store, pattern, sample, error))
+    if (!store_begin_read(store, error))
+        return false;
+    bool ok = (vectors_exist(store) || FAIL(error, ERROR_MISUSE, "there are no vectors; run saint-admin vectors")) &&
+              draw_prefixes(store, pattern, sample, error);
+    store_end_read(store);
+    if (!ok)
         return false;
     Cost trees = {0}, vectors = {0};
     for (unsigned turn = 0; turn < 2 * N_ROUNDS; turn++) {
@@ -123,12 +134,9 @@ static bool measure(Store *store, const Pattern *pattern, GError **error)
 static bool measure_all(const char *path, GError **error)
 {
     g_autoptr(Store) store = store_open(path, STORE_READ, error);
-    if (!store || !store_begin_read(store, error))
-        return false;
-    bool ok = vectors_exist(store) || FAIL(error, ERROR_MISUSE, "%s has no vectors; run saint-admin vectors", path);
+    bool ok = store != NULL;
     for (size_t i = 0; ok && i < G_N_ELEMENTS(PATTERNS); i++)
         ok = measure(store, &PATTERNS[i], error);
-    store_end_read(store);
     return ok;
 }
 

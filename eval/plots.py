@@ -11,6 +11,7 @@ COLOURS = ["#999999", "#E69F00", "#56B4E9", "#0072B2", "#009E73", "#CC79A7", "#D
 MEASURES = {"page_reads": "page reads", "quads_read": "quads read", "ms": "milliseconds"}
 INDEX_TITLES = {PAPER: "the paper's index", DEFAULT: "the default index"}
 BAR_SPACE = 0.8
+LOG_MARGIN = 2
 
 
 def save(figure: Figure, path: Path) -> None:
@@ -33,7 +34,6 @@ def draw_bars(axes: Any, results: Results, workload: str, index: str, measure: s
                 axes.text(place, 0.01, "0" if query in runs else "×", ha="center", va="bottom", fontsize=7,
                           transform=axes.get_xaxis_transform())
     axes.set_xticks(range(len(queries)), queries, rotation=90)
-    axes.set_yscale("log" if measure == "ms" else "symlog", **({} if measure == "ms" else {"linthresh": 1}))
     axes.grid(axis="y", alpha=0.3)
 
 
@@ -44,6 +44,9 @@ def plot_queries(results: Results, workload: str, path: Path) -> None:
         row[0].set_ylabel(label)
         for axes, index in zip(row, INDEX_TITLES):
             draw_bars(axes, results, workload, index, measure)
+        values = [getattr(run, measure) for run in results.queries if run.workload == workload]
+        positive = [value for value in values if value] or [1]
+        row[0].set(yscale="log", ylim=(min(positive) / LOG_MARGIN, max(positive) * LOG_MARGIN))
     for axes, title in zip(grid[0], INDEX_TITLES.values()):
         axes.set_title(f"{workload} with {title}")
     figure.suptitle("Cost of each query by strategy; lower is better, and × ran out of time", x=0.01, ha="left")
@@ -65,9 +68,10 @@ def plot_indexes(results: Results, path: Path) -> None:
             default = [getattr(row, measure) for row in built if (row.workload, row.index) == (workload, DEFAULT)]
             axes.plot([len(depths)] * len(default), default, "D", color=colour)
         axes.set_xticks(range(len(depths) + 1), [*depths, "default\nindex"])
-        axes.set(xlabel="depth of the paper's index", ylabel=label, yscale="log")
+        axes.set(xlabel="depth of the paper's index",
+                 ylabel=label, yscale="linear" if measure == "load_seconds" else "log")
         axes.grid(alpha=0.3)
-    figure.axes[0].legend(frameon=False, fontsize=8)
+    figure.axes[1].legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     save(figure, path)
 
 
@@ -83,7 +87,7 @@ def plot_optional(results: Results, path: Path) -> None:
     axes.bar_label(bars, [f"{show(value)}×" for value in speed_ups.values()], padding=3)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(xscale="log", xlabel="times as fast as without the index",
-             xlim=(min(1, *speed_ups.values()) / 2, max(1, *speed_ups.values()) * 2))
+             xlim=(min(1, *speed_ups.values()) / LOG_MARGIN, max(1, *speed_ups.values()) * LOG_MARGIN))
     axes.invert_yaxis()
     save(figure, path)
 

@@ -18,6 +18,11 @@ class Effort:
     round_ms: float  # a quick query is repeated until a round has taken about this long
     timeout_seconds: int
 
+    def repeats(self, expected_ms: float) -> int:
+        """Three keep the first run, which warms up, out of the median. A slow query hardly notices that."""
+        least = 3 if expected_ms < 3 * self.round_ms else 1
+        return min(max(int(self.round_ms / max(expected_ms, 0.001)), least), MOST_REPEATS)
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -53,8 +58,7 @@ def compare(programs: Programs, variants: Sequence[Variant], effort: Effort) -> 
         for place, (first, _) in finished.items():
             variant = variants[place]
             if turn == 0 or variant.is_judged:
-                expected_ms = min([first.ms, *times[place]])
-                repeats = min(int(effort.round_ms / max(expected_ms, 0.001)) + 1, MOST_REPEATS)
+                repeats = effort.repeats(min([first.ms, *times[place]]))
                 stats, _ = programs.query(variant.database, variant.query, *variant.options, "--repeat", repeats)
                 times[place].append(stats.ms)
     return [dataclasses.replace(finished[place][0], ms=statistics.median(times[place])) if place in finished else None

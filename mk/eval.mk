@@ -19,6 +19,8 @@ paper:
 	@$(PYTHON) -m paper "$(RESULTS)" "$(REPORT)"
 
 
+run-tests: $(LOOKUPS)
+
 $(LOOKUPS): $(BUILD)/obj/eval/lookups.o $(TOOL_SUPPORT) $(CORE)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -o $@
