@@ -1,6 +1,7 @@
 /* The Loading part of saint.h. */
 #include "src/load.h"
 
+#include "quadstore/store.h"
 #include "rdf/iri.h"
 
 #include <errno.h>
@@ -167,25 +168,50 @@ static bool run_with_rejects(SaintLoader *loader, Budget *budget, GError **error
     return rejects.failure ? rejects_failed(loader, rejects.failure, error) : done;
 }
 
-static SaintStatus run(SaintLoader *loader, bool reindex)
+static bool inputs_can_be_read_again(const Load *load)
+{
+    for (size_t i = 0; i < load->n_inputs; i++) {
+        const Input *input = &load->inputs[i];
+        if (!input->in_memory &&
+            (g_str_equal(input->name, "-") || !g_file_test(input->name, G_FILE_TEST_IS_REGULAR | G_FILE_TEST_IS_DIR)))
+            return false;
+    }
+    return true;
+}
+
+/* Sets `*outrun` if the database was to be new, but another writer created it first. */
+static bool run_change(SaintLoader *loader, Budget *budget, bool *outrun, GError **error)
 {
     SaintDb *db = loader->db;
+    Load *load = &loader->load;
+    memset(load->counts, 0, sizeof load->counts);
+    if (!db_begin_change(db, error))
+        return false;
+    bool is_new = store_is_new(db->store);
+    bool done = loader->rejects_path && !load->rebuild ? run_with_rejects(loader, budget, error)
+                                                       : load_run(db, load, budget, error);
+    if (db_end_change(db, done, error))
+        return true;
+    load->counts[SAINT_LOADED_ADDED] = 0;
+    *outrun = is_new && (*error)->code == ERROR_BUSY;
+    return false;
+}
+
+static SaintStatus run(SaintLoader *loader, bool reindex)
+{
     Load *load = &loader->load;
     load->inputs = (const Input *)(void *)loader->inputs->data;
     load->n_inputs = reindex ? 0 : loader->inputs->len;
     load->rebuild = reindex;
-    memset(load->counts, 0, sizeof load->counts);
     Budget budget;
-    db_start_job(db, &budget, false);
+    db_start_job(loader->db, &budget, false);
     g_autoptr(GError) error = NULL;
-    if (!db_begin_change(db, &error))
-        return db_fail(db, error);
-    bool done = loader->rejects_path && !reindex ? run_with_rejects(loader, &budget, &error)
-                                                 : load_run(db, load, &budget, &error);
-    if (db_end_change(db, done, &error))
-        return SAINT_OK;
-    load->counts[SAINT_LOADED_ADDED] = 0;
-    return db_fail(db, error);
+    bool outrun = false, done = run_change(loader, &budget, &outrun, &error);
+    if (outrun && inputs_can_be_read_again(load)) {
+        g_clear_error(&error);
+        done = run_change(loader, &budget, &outrun, &error);
+    }
+    return done ? SAINT_OK : db_fail(loader->db, error);
 }
 
 SaintStatus saint_loader_run(SaintLoader *loader)
