@@ -67,7 +67,12 @@ def time_per_repeat(run_times: Callable[[int], float], effort: Effort) -> Sample
     """`run_times(n)` times a process that runs a query n times. Taking off one run leaves start-up out."""
     single = min(run_times(1) for _ in range(3))
     repeats = 1
-    while (extra := run_times(1 + repeats) - single) < max(effort.seconds / 10, single / 2):
-        repeats *= 4
-    others = [run_times(1 + repeats) - single for _ in range(effort.least_runs - 1)]
-    return Sample([seconds / repeats for seconds in (extra, *others)])
+    extras: list[float] = []
+    while len(extras) < effort.least_runs:
+        extras.append(run_times(1 + repeats) - single)
+        if extras[-1] < max(effort.seconds / 10, single / 2):  # too little to tell from the noise of start-up
+            extras.clear()
+            repeats *= 4
+        elif extras[-1] > 10 * effort.seconds:
+            break
+    return Sample([seconds / repeats for seconds in extras])
