@@ -1,5 +1,7 @@
 #include "rdf/journal.h"
 
+#include <pthread.h>
+
 typedef struct {
     Place place;
     bool is_repair;
@@ -62,7 +64,7 @@ void findings_fail(Findings *findings, ErrorCode code, Place place, const char *
 }
 
 struct Journal {
-    GMutex mutex;
+    pthread_mutex_t mutex;
     Sink *rejects;
     GQueue waiting; /* of Findings, by sequence */
     uint64_t next_sequence;
@@ -76,14 +78,14 @@ struct Journal {
 Journal *journal_new(Sink *rejects)
 {
     Journal *journal = g_new0(Journal, 1);
-    g_mutex_init(&journal->mutex);
+    pthread_mutex_init(&journal->mutex, NULL);
     journal->rejects = rejects;
     return journal;
 }
 
 void journal_free(Journal *journal)
 {
-    g_mutex_clear(&journal->mutex);
+    pthread_mutex_destroy(&journal->mutex);
     g_queue_clear_full(&journal->waiting, (GDestroyNotify)findings_free);
     g_queue_clear_full(&journal->warnings, g_free);
     g_clear_error(&journal->error);
@@ -143,32 +145,32 @@ static void record_waiting(Journal *journal, bool past_gaps)
 
 void journal_add(Journal *journal, Findings *findings)
 {
-    g_mutex_lock(&journal->mutex);
+    pthread_mutex_lock(&journal->mutex);
     GList *earlier = journal->waiting.tail;
     while (earlier && ((const Findings *)earlier->data)->sequence > findings->sequence)
         earlier = earlier->prev;
     g_queue_insert_after(&journal->waiting, earlier, findings);
     record_waiting(journal, false);
-    g_mutex_unlock(&journal->mutex);
+    pthread_mutex_unlock(&journal->mutex);
 }
 
 void journal_pass_over(Journal *journal, const char *name, const char *reason)
 {
-    g_mutex_lock(&journal->mutex);
+    pthread_mutex_lock(&journal->mutex);
     if (++journal->passed_over <= JOURNAL_WARNINGS)
         g_queue_push_tail(&journal->warnings, g_strdup_printf("%s: passed over: %s", name, reason));
-    g_mutex_unlock(&journal->mutex);
+    pthread_mutex_unlock(&journal->mutex);
 }
 
 bool journal_finish(Journal *journal, GError **error)
 {
-    g_mutex_lock(&journal->mutex);
+    pthread_mutex_lock(&journal->mutex);
     record_waiting(journal, true);
     if (journal->passed_over > JOURNAL_WARNINGS)
         g_queue_push_tail(&journal->warnings,
                           g_strdup_printf("passed over %" G_GUINT64_FORMAT " files in all", journal->passed_over));
     GError *first = g_steal_pointer(&journal->error);
-    g_mutex_unlock(&journal->mutex);
+    pthread_mutex_unlock(&journal->mutex);
     if (first)
         g_propagate_error(error, first);
     return !first;
@@ -176,16 +178,16 @@ bool journal_finish(Journal *journal, GError **error)
 
 void journal_count(Journal *journal, uint64_t *repaired, uint64_t *skipped)
 {
-    g_mutex_lock(&journal->mutex);
+    pthread_mutex_lock(&journal->mutex);
     *repaired = journal->repaired;
     *skipped = journal->skipped;
-    g_mutex_unlock(&journal->mutex);
+    pthread_mutex_unlock(&journal->mutex);
 }
 
 char *journal_take_warning(Journal *journal)
 {
-    g_mutex_lock(&journal->mutex);
+    pthread_mutex_lock(&journal->mutex);
     char *warning = g_queue_pop_head(&journal->warnings);
-    g_mutex_unlock(&journal->mutex);
+    pthread_mutex_unlock(&journal->mutex);
     return warning;
 }

@@ -1,6 +1,7 @@
 #include "rdf/library.h"
 
 #include <dlfcn.h>
+#include <pthread.h>
 
 static bool find_functions(const Library *library)
 {
@@ -16,12 +17,12 @@ static bool find_functions(const Library *library)
 
 bool library_open(Library *library, GError **error)
 {
-    static GMutex mutex;
-    g_mutex_lock(&mutex);
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&mutex);
     if (!library->is_open)
         library->is_open = find_functions(library);
     bool is_open = library->is_open;
-    g_mutex_unlock(&mutex);
+    pthread_mutex_unlock(&mutex);
     return is_open || FAIL(error, ERROR_UNSUPPORTED, "%s needs the library %s; install the package %s (%s)",
                            library->purpose, library->file, library->package, dlerror());
 }

@@ -11,6 +11,7 @@
 #include "rdf/plain_xml.h"
 #include "rdf/writer.h"
 
+#include <pthread.h>
 #include <raptor2.h>
 
 #define FUNCTIONS(X)                                                                                                   \
@@ -19,7 +20,8 @@
     X(raptor_world_set_log_handler)                                                                                    \
     X(raptor_world_set_generate_bnodeid_handler)                                                                       \
     X(raptor_world_open)                                                                                               \
-    X(raptor_new_parser) X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)      \
+    X(raptor_new_parser)                                                                                               \
+    X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)                           \
         X(raptor_parser_parse_start) X(raptor_parser_parse_chunk) X(raptor_new_uri) X(raptor_free_uri)                 \
             X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
 
@@ -52,21 +54,21 @@ typedef struct {
 } RdfXml;
 
 static struct {
-    GMutex mutex;
+    pthread_mutex_t mutex;
     raptor_world *world;
     RdfXml *user; /* holds the mutex */
-} shared;
+} shared = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
 static void lock_world(RdfXml *user)
 {
-    g_mutex_lock(&shared.mutex);
+    pthread_mutex_lock(&shared.mutex);
     shared.user = user;
 }
 
 static void unlock_world(void)
 {
     shared.user = NULL;
-    g_mutex_unlock(&shared.mutex);
+    pthread_mutex_unlock(&shared.mutex);
 }
 
 /* raptor2 only warns about some forms that it then leaves out. */

@@ -6,12 +6,14 @@
 #include "rdf/lines.h"
 #include "rdf/walk.h"
 
+#include <pthread.h>
+
 struct Reader {
     Budget *budget;
     Journal *journal;
     WalkBytes bytes;
     atomic_bool stopped;
-    GMutex mutex; /* for all below */
+    pthread_mutex_t mutex; /* for all below */
     Walk *walk;
     Document document; /* without a stream between documents */
     Parser *parser;    /* NULL for lines */
@@ -33,7 +35,7 @@ Reader *reader_new(const Input *inputs, size_t n_inputs, Sink *rejects, Budget *
     Reader *reader = g_new0(Reader, 1);
     reader->budget = budget;
     reader->journal = journal_new(rejects);
-    g_mutex_init(&reader->mutex);
+    pthread_mutex_init(&reader->mutex, NULL);
     reader->walk = walk_new(inputs, n_inputs, &reader->bytes, reader->journal, budget);
     reader->rest_of_line = g_string_new(NULL);
     return reader;
@@ -55,7 +57,7 @@ void reader_free(Reader *reader)
     walk_free(reader->walk);
     journal_free(reader->journal);
     g_string_free(reader->rest_of_line, TRUE);
-    g_mutex_clear(&reader->mutex);
+    pthread_mutex_destroy(&reader->mutex);
     g_free(reader);
 }
 
@@ -120,9 +122,9 @@ static bool fill_harvest(ReaderLane *lane)
     Harvest *harvest = &lane->harvest;
     bool has_chunk = harvest->findings != NULL;
     if (!has_chunk) {
-        g_mutex_lock(&reader->mutex);
+        pthread_mutex_lock(&reader->mutex);
         has_chunk = !reader->stopped && take_piece(reader, lane);
-        g_mutex_unlock(&reader->mutex);
+        pthread_mutex_unlock(&reader->mutex);
     }
     if (!harvest->findings)
         return false;

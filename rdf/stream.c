@@ -19,7 +19,7 @@ void stream_free(Stream *stream)
 
 bool stream_read(Stream *stream, char *into, size_t size, size_t *got, GError **error)
 {
-    *got = MIN(size, stream->peeked_end - stream->peeked_start);
+    *got = stream->peeked ? MIN(size, stream->peeked_end - stream->peeked_start) : 0;
     if (*got)
         memcpy(into, stream->peeked + stream->peeked_start, *got);
     stream->peeked_start += *got;
