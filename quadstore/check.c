@@ -33,7 +33,6 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Checker, checker_clear)
 static bool check_pages(Store *store, GError **error)
 {
     /* What was read earlier may have been damaged since. */
-    page_file_distrust(store->file);
     sqlite3_db_release_memory(store->sqlite);
     store->file->damaged_page = 0;
     g_autoptr(Sql) sql = sql_open(store, "PRAGMA main.integrity_check(1)", error);

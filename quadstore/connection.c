@@ -22,7 +22,6 @@ enum {
     BUSY_SLEEP_STEP_MICROSECONDS = 100,
     NEW_FILE_PERMISSIONS = 0666,
     DRAFT_CACHE_KIB = 4096,
-    WRITE_CACHE_MAX_BYTES = 128 << 20,
 };
 
 #define RUN_TABLE(name) "CREATE TABLE " name "(last BLOB PRIMARY KEY, run BLOB) WITHOUT ROWID"
@@ -253,31 +252,25 @@ static bool is_still_right(Store *store)
     bool exists = stat(store->path, &now) == 0;
     if (store->draft)
         return !exists || is_vacant(&now);
-    /* Touching a mapped page past the end of a file that was cut would kill the process. */
     if (!exists || !status_is_same_file(&now, &store->status) || now.st_size < store->status.st_size)
         return false;
     bool is_unchanged = status_is_same_content(&now, &store->status);
     if (store->file->frozen_path)
         return is_unchanged && access(store->log_path, F_OK) != 0;
     if (!is_unchanged) {
-        page_file_distrust(store->file);
+        /* Probably a checkpoint, but SQLite would not notice a copy made over the file. */
         sqlite3_db_release_memory(store->sqlite);
         store->status = now;
     }
     return true;
 }
 
-/* Mapped pages are shared between handles and need no copying. A frozen file is not mapped, as it may be cut at any
- * time. The page cache holds what is changed, in the log or past the mapped part. */
 static bool apply_cache_size(Store *store, GError **error)
 {
     if (store->draft || store->applied_cache_size == store->cache_size)
         return true;
     store->applied_cache_size = store->cache_size;
-    size_t cached = MIN(store->cache_size / 2, WRITE_CACHE_MAX_BYTES);
-    size_t mapped = store->file->frozen_path ? 0 : store->cache_size - cached;
-    g_autofree char *settings =
-        g_strdup_printf("PRAGMA cache_size = -%zu; PRAGMA mmap_size = %zu", cached / 1024, mapped);
+    g_autofree char *settings = g_strdup_printf("PRAGMA cache_size = -%zu", MIN(store->cache_size / 1024, G_MAXINT));
     return sql_script(store, settings, error);
 }
 

@@ -170,39 +170,10 @@ static int main_unmap_shared(sqlite3_file *file, int remove)
     return inner_of(file)->pMethods->xShmUnmap(inner_of(file), remove);
 }
 
-static int main_unfetch(sqlite3_file *file, sqlite3_int64 offset, void *page)
-{
-    return inner_of(file)->pMethods->xUnfetch(inner_of(file), offset, page);
-}
-
-static bool verify_mapped(PageFile *owner, const uint8_t *page, int64_t offset)
-{
-    guint index = (guint)(offset / PAGE_BYTES), n_known = owner->verified->len;
-    if (index >= n_known) {
-        g_byte_array_set_size(owner->verified, index + 1);
-        memset(owner->verified->data + n_known, 0, index + 1 - n_known);
-    }
-    if (!owner->verified->data[index])
-        owner->verified->data[index] = page_is_intact(page, offset);
-    return owner->verified->data[index];
-}
-
-/* Giving no page makes SQLite call main_read(), which reports the damage. */
-static int main_fetch(sqlite3_file *file, sqlite3_int64 offset, int size, void **page)
-{
-    *page = NULL;
-    int status = size == PAGE_BYTES ? inner_of(file)->pMethods->xFetch(inner_of(file), offset, size, page) : SQLITE_OK;
-    if (status != SQLITE_OK || !*page)
-        return status;
-    if (verify_mapped(owner_of(file), *page, offset)) {
-        owner_of(file)->n_mapped_reads++;
-        return SQLITE_OK;
-    }
-    return main_unfetch(file, offset, g_steal_pointer(page));
-}
-
+/* Version 2 has no mapping of the file: copying a page is cheaper than faulting it in, and a cut file cannot crash us.
+ */
 static const sqlite3_io_methods MAIN_METHODS = {
-    .iVersion = 3,
+    .iVersion = 2,
     .xClose = main_close,
     .xRead = main_read,
     .xWrite = main_write,
@@ -219,8 +190,6 @@ static const sqlite3_io_methods MAIN_METHODS = {
     .xShmLock = main_lock_shared,
     .xShmBarrier = main_barrier,
     .xShmUnmap = main_unmap_shared,
-    .xFetch = main_fetch,
-    .xUnfetch = main_unfetch,
 };
 
 /* ---- A draft: nobody else can see it, so it needs no locks, and it is synced once when it is published ---- */
@@ -344,7 +313,6 @@ PageFile *page_file_new(void)
     file->vfs.xOpen = open_file;
     file->vfs.xAccess = access_file;
     file->draft_descriptor = -1;
-    file->verified = g_byte_array_new();
     sqlite3_vfs_register(&file->vfs, false);
     return file;
 }
@@ -353,11 +321,5 @@ void page_file_free(PageFile *file)
 {
     sqlite3_vfs_unregister(&file->vfs);
     g_free((char *)file->vfs.zName);
-    g_byte_array_unref(file->verified);
     g_free(file);
-}
-
-void page_file_distrust(PageFile *file)
-{
-    g_byte_array_set_size(file->verified, 0);
 }

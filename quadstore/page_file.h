@@ -38,20 +38,14 @@ typedef struct {
     struct stat frozen_status;
 
     uint8_t header[HEADER_SIZE]; /* as SQLite read it on opening; zeros past the end of the file */
-    uint64_t n_mapped_reads;     /* page requests that SQLite's own counters miss */
     uint64_t damaged_page;       /* the last that failed its checksum, from 1 */
     int draft_errno;
     bool has_thawed; /* a read failed because the frozen file changed */
-
-    bool has_log;
-    GByteArray *verified; /* a flag for each mapped page */
+    bool has_log;    /* SQLite has opened the write-ahead log */
 } PageFile;
 
 PageFile *page_file_new(void);
 void page_file_free(PageFile *file);
-
-/* Makes mapped pages be verified again at their next use. */
-void page_file_distrust(PageFile *file);
 
 /* A big-endian number of a header. */
 uint32_t header_number(const uint8_t *header, unsigned offset);

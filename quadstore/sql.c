@@ -27,8 +27,7 @@ void connection_count_pages(Store *store)
     int n_hits = 0, n_misses = 0, unused;
     sqlite3_db_status(store->sqlite, SQLITE_DBSTATUS_CACHE_HIT, &n_hits, &unused, true);
     sqlite3_db_status(store->sqlite, SQLITE_DBSTATUS_CACHE_MISS, &n_misses, &unused, true);
-    uint64_t n_requests = (uint64_t)(unsigned)n_hits + (unsigned)n_misses + store->file->n_mapped_reads;
-    store->file->n_mapped_reads = 0;
+    uint64_t n_requests = (uint64_t)(unsigned)n_hits + (unsigned)n_misses;
     *(store->dictionary_depth ? &store->dictionary_page_requests : &store->page_requests) += n_requests;
 }
 

@@ -2,7 +2,7 @@
 #include "quadstore/followers.h"
 #include "quadstore/new_terms.h"
 
-enum { DEFAULT_PATIENCE_MS = 5000, DEFAULT_CACHE_SIZE = 2000 << 20, MIN_CACHE_SIZE = 2 << 20 };
+enum { DEFAULT_PATIENCE_MS = 5000, MIN_CACHE_SIZE = 2 << 20 };
 
 /* The columns of the table are the fields of State, in sequence. */
 typedef union {
@@ -18,7 +18,7 @@ Store *store_new(const char *path, StoreMode mode)
     store->path = folder ? g_build_filename(folder, path, NULL) : g_strdup(path);
     store->mode = mode;
     store->patience_ms = DEFAULT_PATIENCE_MS;
-    store->cache_size = DEFAULT_CACHE_SIZE;
+    store->cache_size = STORE_CACHE_BYTES;
     store->earlier_states = g_array_new(false, false, sizeof(State));
     g_rec_mutex_init(&store->lock);
     return store;

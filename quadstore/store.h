@@ -31,7 +31,9 @@ bool store_is_new(const Store *store);
 /* How long a writer waits for another. `cancelled` is borrowed, may be NULL, and ends the wait early. */
 void store_set_patience(Store *store, int64_t milliseconds, const atomic_bool *cancelled);
 
-/* Bounds the memory that holds pages, cached or mapped, from the next snapshot or change on. */
+enum { STORE_CACHE_BYTES = 256 << 20 }; /* at first; it fills only as pages are read */
+
+/* Bounds the cache of pages, from the next snapshot or change on. */
 void store_set_cache_size(Store *store, size_t bytes);
 
 /* While on, several threads may use cursors, term readers, counts and dictionary lookups of the open snapshot at once.

@@ -10,7 +10,12 @@
 
 typedef enum { SIDE_SUBJECT, SIDE_OBJECT, N_SIDES } Side;
 
-enum { SIDE_SHIFT = 40, CACHE_SHARE = 4 /* of the memory for pages */ };
+enum {
+    SIDE_SHIFT = 40,
+    CACHE_SHARE = 2 /* of the memory for pages, on top of it */,
+    CACHE_LINE = 64,
+    PREFETCHED_BYTES = 8 * CACHE_LINE
+};
 
 static uint64_t rowid_of(Side side, uint64_t number)
 {
@@ -177,6 +182,9 @@ VectorAnswer vectors_seek(Store *store, Order order, const Key *low, const Key *
     const uint8_t *segment = find_segment(store, side, id_payload(term) / SEGMENT_TERMS, *room, error);
     if (!segment)
         return VECTOR_FAILED;
+    /* The header leads to the rows and the rows to the stems. Waiting for each in turn would be most of a lookup. */
+    for (size_t offset = CACHE_LINE; offset < PREFETCHED_BYTES; offset += CACHE_LINE)
+        __builtin_prefetch((const void *)((uintptr_t)segment + offset));
     uint8_t kind = segment[SEGMENT_KINDS + id_payload(term) % SEGMENT_TERMS];
     if (kind == SEGMENT_SPILLED)
         return VECTOR_ASK_RUNS;

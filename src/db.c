@@ -12,8 +12,7 @@ enum {
     MAX_BATCH_ROWS = 1024,
     MAX_THREADS = 1024,
     /* Pages are not charged to a job's budget, so they get a small share of the same size on top. */
-    PAGE_SHARE_OF_MEMORY = 8,
-    DEFAULT_PAGE_MEMORY = 2000 << 20,
+    PAGE_SHARE_OF_MEMORY = 12,
 };
 
 typedef struct {
@@ -77,7 +76,7 @@ static void apply_settings(SaintDb *db)
         return;
     size_t memory = (size_t)db->settings[SAINT_MEMORY_BYTES];
     store_set_patience(db->store, db->settings[SAINT_BUSY_MS], &db->cancelled);
-    store_set_cache_size(db->store, memory ? memory / PAGE_SHARE_OF_MEMORY : DEFAULT_PAGE_MEMORY);
+    store_set_cache_size(db->store, memory ? memory / PAGE_SHARE_OF_MEMORY : STORE_CACHE_BYTES);
     vectors_set_enabled(db->store, !(db->settings[SAINT_SKIP_INDEXES] & SAINT_INDEX_VECTORS));
 }
 
