@@ -51,8 +51,11 @@ Graph *graph_read(const Input *input, GError **error)
     Budget budget;
     budget_init(&budget, 0, 0, NULL);
     g_autoptr(Reader) reader = reader_new(input, 1, NULL, &budget);
-    g_autoptr(Graph) graph = graph_new();
-    return graph_add_all(graph, reader, error) ? g_steal_pointer(&graph) : NULL;
+    Graph *graph = graph_new();
+    if (graph_add_all(graph, reader, error))
+        return graph;
+    graph_free(graph);
+    return NULL;
 }
 
 Graph *graph_read_file(const char *path, const char *base, GError **error)

@@ -71,7 +71,7 @@ static uint64_t mix(uint64_t hash, uint64_t more)
 
 static void refine(const Side *side, uint64_t *colours)
 {
-    g_autofree uint64_t *sums = g_new0(uint64_t, side->n_blanks + 1);
+    uint64_t *sums = g_new0(uint64_t, side->n_blanks + 1);
     for (guint i = 0; i < side->rows->len; i++) {
         const int64_t *at = g_array_index(side->rows, Row, i).at;
         uint64_t hash = 0;
@@ -83,6 +83,7 @@ static void refine(const Side *side, uint64_t *colours)
     }
     for (size_t blank = 0; blank < side->n_blanks; blank++)
         colours[blank] = mix(colours[blank], sums[blank]);
+    g_free(sums);
 }
 
 static int compare_colours(const void *a, const void *b)
@@ -162,10 +163,11 @@ bool graph_isomorphic(const Graph *a, const Graph *b)
 {
     g_autoptr(GHashTable) terms = new_numbering();
     Side sides[2] = {make_side(a, terms), make_side(b, terms)};
-    g_autofree uint64_t *first = g_new0(uint64_t, sides[0].n_blanks + 1),
-                        *second = g_new0(uint64_t, sides[1].n_blanks + 1);
+    uint64_t *first = g_new0(uint64_t, sides[0].n_blanks + 1), *second = g_new0(uint64_t, sides[1].n_blanks + 1);
     bool same = sides[0].rows->len == sides[1].rows->len && sides[0].n_blanks == sides[1].n_blanks &&
                 search(sides, (uint64_t *[]){first, second});
+    g_free(first);
+    g_free(second);
     g_array_unref(sides[0].rows);
     g_array_unref(sides[1].rows);
     return same;
