@@ -2,8 +2,8 @@
  *
  *   to a draft   the file does not exist yet.
  *   read-write   also for readers, since only such a connection can remove the log's side files when it closes last.
- *   read-only    we may not write, and a log exists.
- *   frozen       we may not write, and there is no log, nor could we make one. No lock is taken; the VFS notices if
+ *   read-only    we may not write, and the log holds something.
+ *   frozen       we may not write, and the log is missing or empty. No lock is taken; the VFS notices if
  *                somebody with more rights changes the file. */
 #include "quadstore/connection.h"
 
@@ -203,17 +203,23 @@ static bool may_write(const char *path)
     return faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) == 0 && faccessat(AT_FDCWD, folder, W_OK, AT_EACCESS) == 0;
 }
 
-static bool open_existing(Store *store, GError **error)
+static bool is_log_empty(const Store *store)
+{
+    struct stat log;
+    return stat(store->log_path, &log) == 0 ? log.st_size == 0 : errno == ENOENT;
+}
+
+static bool open_existing(Store *store, bool may_make_log, GError **error)
 {
     if (!S_ISREG(store->status.st_mode))
         return FAIL(error, ERROR_DAMAGED, "%s is not a SAINT-DB database: it is %s", store->shown_path,
                     S_ISDIR(store->status.st_mode) ? "a folder" : "not a regular file");
-    bool is_writable = may_write(store->real_path);
+    bool is_writable = may_make_log && may_write(store->real_path);
     if (!is_writable && store->mode != STORE_READ)
         return FAIL(error, ERROR_READ_ONLY, "cannot change %s: it or its folder is read-only", store->shown_path);
     store->log_path = g_strconcat(store->real_path, "-wal", NULL);
     store->file = page_file_new();
-    if (!is_writable && access(store->log_path, F_OK) != 0) {
+    if (!is_writable && is_log_empty(store)) {
         store->file->frozen_path = store->real_path;
         store->file->frozen_status = store->status;
     }
@@ -234,16 +240,30 @@ static bool is_vacant(const struct stat *status)
     return S_ISREG(status->st_mode) && status->st_size == 0;
 }
 
-static bool open_any(Store *store, GError **error)
+static bool open_any(Store *store, bool may_make_log, GError **error)
 {
     store->real_path = realpath(store->path, NULL);
     bool exists = store->real_path && stat(store->real_path, &store->status) == 0;
     if (!exists && (errno != ENOENT || store->mode != STORE_CREATE))
         return FAIL(error, ERROR_IO, "cannot open %s: %s", store->shown_path, g_strerror(errno));
     if (exists && !(store->mode == STORE_CREATE && is_vacant(&store->status)))
-        return open_existing(store, error);
+        return open_existing(store, may_make_log, error);
     return connection_open_draft(store, exists ? store->status.st_mode & ACCESSPERMS : NEW_FILE_PERMISSIONS, error) &&
            create_tables(store, error);
+}
+
+/* A reader needs no log where it cannot make one, as on a full disk. */
+static bool open_somehow(Store *store, GError **error)
+{
+    g_autoptr(GError) first = NULL;
+    if (open_any(store, true, &first))
+        return true;
+    if (store->mode != STORE_READ || (first->code != ERROR_IO && first->code != ERROR_READ_ONLY)) {
+        g_propagate_error(error, g_steal_pointer(&first));
+        return false;
+    }
+    connection_close(store);
+    return open_any(store, false, error);
 }
 
 static bool is_still_right(Store *store)
@@ -256,7 +276,7 @@ static bool is_still_right(Store *store)
         return false;
     bool is_unchanged = status_is_same_content(&now, &store->status);
     if (store->file->frozen_path)
-        return is_unchanged && access(store->log_path, F_OK) != 0;
+        return is_unchanged && is_log_empty(store);
     if (!is_unchanged) {
         /* Probably a checkpoint, but SQLite would not notice a copy made over the file. */
         sqlite3_db_release_memory(store->sqlite);
@@ -278,7 +298,7 @@ bool connection_refresh(Store *store, GError **error)
 {
     if (store->sqlite && !is_still_right(store))
         connection_close(store);
-    if ((store->sqlite || open_any(store, error)) && apply_cache_size(store, error))
+    if ((store->sqlite || open_somehow(store, error)) && apply_cache_size(store, error))
         return true;
     connection_close(store);
     return false;

@@ -89,6 +89,14 @@ bool connection_fail(Store *store, int status, GError **error);
 void store_set_damaged(const Store *store, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
 #define DAMAGED(store, error, ...) (store_set_damaged(store, error, __VA_ARGS__), error_false())
 
+/* After some failures SQLite ends the transaction by itself. A further read would then see another state, and a further
+ * write would commit alone. */
+static inline bool connection_has_lost_transaction(const Store *store)
+{
+    return (store->n_readers > 0 || store->earlier_states->len > 0) &&
+           (!store->sqlite || sqlite3_get_autocommit(store->sqlite));
+}
+
 /* ---- Threads. The lock is recursive, and taken only while the store is shared. ---- */
 
 void store_lock_contended(Store *store);

@@ -93,6 +93,8 @@ static int restart_at(Cursor *cursor, const Key *key)
 {
 #define SELECT_RUNS(table) "SELECT last, run FROM " table " WHERE last >= ?1 ORDER BY last"
     static const char *const SELECT[N_ORDERS] = {FOR_EACH_ORDER_TABLE(SELECT_RUNS)};
+    if (connection_has_lost_transaction(cursor->store))
+        return SQLITE_ABORT;
     if (!cursor->statement) {
         int status = sqlite3_prepare_v3(cursor->store->sqlite, SELECT[cursor->order], -1, SQLITE_PREPARE_PERSISTENT,
                                         &cursor->statement, NULL);
@@ -128,10 +130,10 @@ static bool fetch(Cursor *cursor, bool descends, GError **error)
     cursor->has_run = status == SQLITE_ROW &&
                       run_copy(&cursor->run, column_bytes(cursor->statement, 0), column_bytes(cursor->statement, 1)) &&
                       key_compare(&cursor->run.last, &cursor->floor) >= 0;
-    if (!cursor->has_run && !cursor->is_past_end)
-        status == SQLITE_ROW ? fail_damaged(cursor, error) : connection_fail(store, status, error);
+    bool succeeded = cursor->has_run || cursor->is_past_end ||
+                     (status == SQLITE_ROW ? fail_damaged(cursor, error) : connection_fail(store, status, error));
     store_unlock(store);
-    return cursor->has_run || cursor->is_past_end;
+    return succeeded;
 }
 
 static bool open_run(Cursor *cursor, GError **error)

@@ -125,19 +125,20 @@ void sql_bind_text(Sql *sql, int parameter, Text text)
     note_binding(sql, sqlite3_bind_text64(sql->statement, parameter, data, text.length, SQLITE_STATIC, SQLITE_UTF8));
 }
 
-/* After some failures SQLite ends the transaction by itself, and a further write would then commit alone. */
-static bool prepare_to_write(Store *store, GError **error)
+static bool prepare_to_run(Store *store, bool writes, GError **error)
 {
-    if (store->earlier_states->len > 0 && sqlite3_get_autocommit(store->sqlite))
+    if (connection_has_lost_transaction(store))
         return connection_fail(store, SQLITE_ABORT, error);
-    sql_release_rows(store);
-    store->epoch++;
+    if (writes) {
+        sql_release_rows(store);
+        store->epoch++;
+    }
     return true;
 }
 
 SqlStep sql_step(Sql *sql, GError **error)
 {
-    if (sql->writes && !prepare_to_write(sql->store, error))
+    if (!prepare_to_run(sql->store, sql->writes, error))
         return SQL_FAILED;
     int status = sql->bind_status == SQLITE_OK ? sqlite3_step(sql->statement) : sql->bind_status;
     if (status == SQLITE_ROW)
@@ -205,7 +206,7 @@ bool sql_change_row(Store *store, const char *text, uint64_t rowid, Text bytes, 
 
 bool sql_script(Store *store, const char *text, GError **error)
 {
-    if (!prepare_to_write(store, error))
+    if (!prepare_to_run(store, true, error))
         return false;
     int status = sqlite3_exec(store->sqlite, text, NULL, NULL, NULL);
     return status == SQLITE_OK || connection_fail(store, status, error);
@@ -250,7 +251,8 @@ static int copy_row(Store *store, RowTable table, sqlite3_int64 rowid, GByteArra
 bool sql_read_row(Store *store, RowTable table, uint64_t rowid, GByteArray *row, GError **error)
 {
     store_lock(store);
-    int status = copy_row(store, table, (sqlite3_int64)rowid, row);
+    int status =
+        connection_has_lost_transaction(store) ? SQLITE_ABORT : copy_row(store, table, (sqlite3_int64)rowid, row);
     bool succeeded = status == SQLITE_OK || status == SQLITE_ERROR || connection_fail(store, status, error);
     if (status != SQLITE_OK) {
         g_byte_array_set_size(row, 0);

@@ -175,7 +175,8 @@ static bool begin_transaction(Store *store, bool writes, GError **error)
 
 static bool check_not_undone(Store *store, GError **error)
 {
-    return (is_in_transaction(store) && !store->is_spoilt) || connection_fail(store, SQLITE_ABORT, error);
+    return (!connection_has_lost_transaction(store) && !store->is_spoilt) ||
+           connection_fail(store, SQLITE_ABORT, error);
 }
 
 bool store_begin_read(Store *store, GError **error)

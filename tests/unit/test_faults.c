@@ -162,14 +162,19 @@ static void losing_unsynced_writes_at_every_step_in_turn_never_loses_a_commit(vo
 
 /* ---- Other processes ---- */
 
+static void limit_files(rlim_t largest_file)
+{
+    signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){largest_file, largest_file});
+}
+
 /* Exits with the status of the change. */
 static pid_t start_writer(const char *path, Change *change, rlim_t largest_file)
 {
     pid_t child = fork();
     assert_true(child >= 0);
     if (child == 0) {
-        signal(SIGXFSZ, SIG_IGN);
-        setrlimit(RLIMIT_FSIZE, &(struct rlimit){largest_file, largest_file});
+        limit_files(largest_file);
         _exit((int)apply(path, change));
     }
     return child;
@@ -192,6 +197,23 @@ static void a_full_disk_leaves_the_old_database_and_no_part_of_a_new_one(void **
         assert_int_equal(wait_for(start_writer(sample->path, large_append, largest_file)), SAINT_IO);
         assert_old_or_new(sample->path, NULL, sample->state);
     }
+}
+
+static void a_database_on_a_full_disk_can_be_read(void **state)
+{
+    const SampleFile *sample = *state;
+    pid_t child = fork();
+    if (child == 0) {
+        SaintDb *db;
+        limit_files(0);
+        bool is_right =
+            saint_open(sample->path, SAINT_OPEN_READ, &db) == SAINT_OK && !g_strcmp0(state_of(db), sample->state);
+        saint_close(db);
+        _exit(!is_right);
+    }
+    assert_int_equal(wait_for(child), 0);
+    assert_old_or_new(sample->path, NULL, sample->state); /* which removes the empty side files */
+    assert_int_equal(sample_file_count_files(sample), 1);
 }
 
 /* Kills sooner after a writer that finished and later after one that did not, so that most kills land in the change
@@ -263,6 +285,7 @@ int main(void)
         sample_file_test(a_transaction_that_the_disk_broke_cannot_be_committed_in_part),
         sample_file_test(losing_unsynced_writes_at_every_step_in_turn_never_loses_a_commit),
         sample_file_test(a_full_disk_leaves_the_old_database_and_no_part_of_a_new_one),
+        sample_file_test(a_database_on_a_full_disk_can_be_read),
         sample_file_test(writers_killed_at_random_leave_the_old_or_the_new_state),
         sample_file_test(a_first_load_killed_at_random_leaves_all_or_nothing),
         sample_file_test(the_log_of_a_removed_database_does_not_reach_a_new_one),
