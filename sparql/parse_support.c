@@ -159,7 +159,7 @@ void *parser_run(const SparqlSource *source, const char *what, void *(*productio
 
     /* Section 19.2 allows \u anywhere, but the lexer knows it only in strings and IRIs, which is where it is used.
      * Decoding the text up front would shift the columns of every error, so that is left for a second try. */
-    if (g_error_matches(first_error, SAINT_ERROR, ERROR_SYNTAX)) {
+    if (g_error_matches(first_error, SAINT_ERROR, ERROR_SYNTAX) && memchr(text.data, '\\', text.length)) {
         g_autoptr(GString) decoded = source_decode_escapes(text);
         if (decoded->len < text.length)
             result = run_on_text(source, (Text){decoded->str, decoded->len}, what, production, NULL);
