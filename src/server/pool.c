@@ -10,6 +10,7 @@
 #include <microhttpd.h>
 #include <poll.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 enum {
     PIECE_BYTES = 256 * 1024, /* an answer that fails before this size still gets an error status */
@@ -48,6 +49,7 @@ struct Job {
     void *context;
     int socket;
     int64_t started, deadline;
+    atomic_uint holders; /* the owner, and the worker until it has woken the owner */
 
     /* Under the pool's lock. */
     JobState state;
@@ -140,7 +142,6 @@ static void end_job(Job *job)
         explain_stop(job);
     job->state = JOB_ENDED;
     g_queue_push_tail(&job->pieces, g_steal_pointer(&job->output));
-    pthread_cond_signal(&job->changed);
 }
 
 static void stop_job(Job *job, StopReason reason)
@@ -150,6 +151,7 @@ static void stop_job(Job *job, StopReason reason)
     if (job->state == JOB_WAITING) {
         g_queue_remove(&job->pool->waiting, job);
         end_job(job);
+        pthread_cond_signal(&job->changed);
     } else if (job->state == JOB_RUNNING) {
         if (job->worker->db)
             saint_cancel(job->worker->db);
@@ -161,6 +163,7 @@ static void assign(Worker *worker, Job *job)
 {
     worker->job = job;
     job->worker = worker;
+    job->holders++;
     job->state = JOB_RUNNING;
 }
 
@@ -212,6 +215,17 @@ static void init_condition(pthread_cond_t *condition)
 
 /* ---- Workers ---- */
 
+static void release_job(Job *job)
+{
+    if (atomic_fetch_sub(&job->holders, 1) > 1)
+        return;
+    while (!g_queue_is_empty(&job->pieces))
+        g_string_free(g_queue_pop_head(&job->pieces), TRUE);
+    pthread_cond_destroy(&job->changed);
+    g_free(job->failure.message);
+    g_free(job);
+}
+
 static bool open_handle(Worker *worker, Job *job)
 {
     SaintDb *db = NULL;
@@ -242,31 +256,43 @@ static void run_job(Worker *worker, Job *job, unsigned n_running)
     job->work(job, db, job->context);
 }
 
-static void *work_until_shut(void *context)
+/* Returns NULL once the pool is shut. */
+static Job *await_job(Worker *worker, unsigned *n_running)
 {
-    Worker *worker = context;
     Pool *pool = worker->pool;
     pthread_mutex_lock(&pool->lock);
-    while (worker->job || !pool->shut) {
-        if (!worker->job) {
-            pthread_cond_wait(&worker->wake, &pool->lock);
-            continue;
-        }
-        Job *job = worker->job;
-        unsigned n_running = pool->workers->len - pool->idle->len;
-        pthread_mutex_unlock(&pool->lock);
-        run_job(worker, job, n_running);
-        pthread_mutex_lock(&pool->lock);
-
-        end_job(job);
-        pool->last_end = now_ms();
-        worker->job = NULL;
-        if (g_queue_is_empty(&pool->waiting))
-            g_ptr_array_add(pool->idle, worker);
-        else
-            assign(worker, g_queue_pop_head(&pool->waiting));
-    }
+    while (!worker->job && !pool->shut)
+        pthread_cond_wait(&worker->wake, &pool->lock);
+    Job *job = worker->job;
+    *n_running = pool->workers->len - pool->idle->len;
     pthread_mutex_unlock(&pool->lock);
+    return job;
+}
+
+/* Wakes the owner outside the lock. Inside it, the owner would often take our core only to block on the lock. */
+static void finish_job(Worker *worker, Job *job)
+{
+    Pool *pool = worker->pool;
+    pthread_mutex_lock(&pool->lock);
+    end_job(job);
+    pool->last_end = now_ms();
+    worker->job = NULL;
+    if (g_queue_is_empty(&pool->waiting))
+        g_ptr_array_add(pool->idle, worker);
+    else
+        assign(worker, g_queue_pop_head(&pool->waiting));
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_signal(&job->changed);
+    release_job(job);
+}
+
+static void *work_until_shut(void *worker)
+{
+    unsigned n_running = 0;
+    for (Job *job = NULL; (job = await_job(worker, &n_running));) {
+        run_job(worker, job, n_running);
+        finish_job(worker, job);
+    }
     return NULL;
 }
 
@@ -375,6 +401,7 @@ Job *job_start(Pool *pool, JobWork work, void *context, int socket)
                  .socket = socket,
                  .started = now,
                  .deadline = now + pool->config->timeout_ms,
+                 .holders = 1,
                  .output = g_string_new(NULL),
                  .reply = {.status = MHD_HTTP_NO_CONTENT}};
     init_condition(&job->changed);
@@ -416,12 +443,7 @@ void job_free(Job *job)
     while (job->state != JOB_ENDED)
         wait_and_watch(job, &job->changed);
     pthread_mutex_unlock(&job->pool->lock);
-
-    while (!g_queue_is_empty(&job->pieces))
-        g_string_free(g_queue_pop_head(&job->pieces), TRUE);
-    pthread_cond_destroy(&job->changed);
-    g_free(job->failure.message);
-    g_free(job);
+    release_job(job);
 }
 
 void job_set_reply(Job *job, JobReply reply)

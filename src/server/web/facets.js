@@ -6,7 +6,7 @@ import {go} from "./route.js";
 import {carriersQuery, filterKey, keyOf, propertiesQuery, selectionLink, valuesQuery} from "./selection.js";
 import {selectCounts, site} from "./site.js";
 import {termText} from "./term_view.js";
-import {isNameable, RDF_TYPE} from "./terms.js";
+import {isNameable, RDF_TYPE, XSD} from "./terms.js";
 import {bar, number, shorten} from "./widgets.js";
 
 /** @typedef {import("./terms.js").Term} Term */
@@ -62,7 +62,15 @@ export async function countFacet(selection, facet, signal) {
 }
 
 /**
- * Opens the facets that split the class best: those whose second most common value is the most common.
+ * How well a facet splits its class: the count of its second value. Equal numbers and dates mean little.
+ * @param {FacetCounts} counts of two values or more
+ */
+function merit({values: [, {term, count}]}) {
+  return (term.datatype || "").startsWith(XSD) ? Math.sqrt(count) : count;
+}
+
+/**
+ * Lists the properties of a class, and opens the best few.
  * @param {Term} type
  * @param {AbortSignal} signal
  */
@@ -77,7 +85,7 @@ async function chooseFacets(type, signal) {
     candidates.slice(0, TRIED_AT_FIRST).map((facet) => countFacet(everything, facet, signal)));
   const best = tried
     .filter(({values}) => values.length > 1 && values[0].count > 1)
-    .sort((a, b) => b.values[1].count - a.values[1].count)
+    .sort((a, b) => merit(b) - merit(a))
     .slice(0, OPEN_AT_FIRST)
     .map(({facet}) => Object.assign(facet, {shown: FIRST_VALUES}));
   return [...best, ...facets.filter((facet) => !facet.shown)];

@@ -4,9 +4,9 @@
 
 /** @typedef {{x: number, y: number, width: number, height: number}} Box x and y are its centre */
 
-const EDGE_LENGTH = 170;
+const EDGE_LENGTH = 210;
 const ROUNDS = 300;
-const WIDENING = 1.5;
+const WIDENING = 1.6;
 const GAP = 26;
 
 /**

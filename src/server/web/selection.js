@@ -116,18 +116,19 @@ export function totalQuery(selection) {
 }
 
 /**
- * One page of items, each with its literals.
+ * One page of items, each with its literals. Among all resources, those with a name come first.
  * @param {Selection} selection
  */
 export function itemsQuery(selection) {
+  const order = selection.type ? "?item" : "isBlank(?item) ?item";
   return withPrefixes((write) => `SELECT ?item ?property ?literal WHERE {
   {
     SELECT DISTINCT ?item ${where(write, selection, [], "    ")}
-    ORDER BY ?item LIMIT ${PAGE_SIZE} OFFSET ${selection.page * PAGE_SIZE}
+    ORDER BY ${order} LIMIT ${PAGE_SIZE} OFFSET ${selection.page * PAGE_SIZE}
   }
   OPTIONAL { ?item ?property ?literal FILTER isLiteral(?literal) }
 }
-ORDER BY ?item ?property`);
+ORDER BY ${order} ?property`);
 }
 
 /**
