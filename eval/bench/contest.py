@@ -147,6 +147,11 @@ class Contest:
                          [(*key, why) for key, why in self.faults.items()])
         report.target(f"{self.name}: queries that SAINT-DB failed",
                       sum(store == Saint.name for store, _ in self.faults), "", at_most=0)
+        for mode in ("process", "warm", "HTTP"):
+            ratios = self.ratios_to_best(mode)
+            worst = min(ratios, key=ratios.__getitem__, default="none")
+            report.target(f"{self.name}: worst query to the best peer, {mode} ({worst})", ratios.get(worst), "×",
+                          at_least=0.8)
 
     def write_mode(self, report: Report, mode: str) -> None:
         stores, best = self.stores_in(mode), self.ratios_to_best(mode)

@@ -13,11 +13,12 @@ STYLES = {"SAINT-DB": ("#0072B2", "o"), "RDF-3X": ("#D55E00", "s"), "Virtuoso": 
 def plot_queries(contest: Contest, path: Path) -> None:
     queries = list(contest.answers)
     figure = Figure(figsize=(15, 1.8 + 0.28 * len(queries)), layout="constrained")
-    panels = figure.subplots(1, len(MODES), sharey=True)
+    panels = figure.subplots(1, len(MODES), sharex=True, sharey=True)
     for panel, mode in zip(panels, MODES):
         panel.set(title=mode, xscale="log", xlabel="ms", yticks=range(len(queries)), yticklabels=queries,
                   ylim=(len(queries) - 0.5, -0.5))
         panel.tick_params(axis="x", which="minor", labelbottom=False)
+        panel.xaxis.set_major_formatter("{x:g}")
         panel.grid(color="0.9")
         panel.set_axisbelow(True)
     for (mode, store, query), sample in contest.times.items():

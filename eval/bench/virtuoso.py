@@ -77,10 +77,12 @@ class Virtuoso(ServerStore):
 
     def load(self, triples: Path) -> Usage:
         """Uses the bulk loader. The server's start is not counted."""
-        link = self.folder / f"input-{len(list(self.folder.glob('input-*')))}.nt"
+        n_earlier = len(list(self.folder.glob("input-*")))
+        link = self.folder / f"input-{n_earlier}.nt"
         link.symlink_to(triples)
         with self.started() as process:
-            self.sql('GRANT SPARQL_UPDATE TO "SPARQL"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET(\'nobody\', 7);')
+            if n_earlier == 0:
+                self.sql('GRANT SPARQL_UPDATE TO "SPARQL"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET(\'nobody\', 7);')
             seconds = stopwatch(lambda: self.sql(f"ld_add('./{link.name}', '{GRAPH}'); rdf_loader_run(); checkpoint;"))
             return Usage(seconds, peak_bytes(process))
 

@@ -38,11 +38,6 @@ def note_queries(contest: Contest, context: Context, report: Report) -> None:
         seconds, slowest = max((sample.median, query) for (mode, store, query), sample in contest.times.items()
                                if (mode, store) == ("process", Saint.name))
         report.target(f"gutenberg: slowest query ({slowest})", seconds, " s", at_most=2)
-    for mode in ("process", "warm", "HTTP"):
-        ratios = contest.ratios_to_best(mode)
-        worst = min(ratios, key=ratios.__getitem__, default="none")
-        report.target(f"{contest.name}: worst query to the best peer, {mode} ({worst})", ratios.get(worst), "×",
-                      at_least=0.8)
 
 
 def run_part(context: Context, report: Report) -> None:
