@@ -52,6 +52,13 @@ Plan *plan_apply(Planner *planner, PlanKind kind, Plan *input, uint32_t level, u
     return plan;
 }
 
+static const Known *with_domains_of(Arena *arena, const Known *known, const Known *source, Vars variables)
+{
+    for (uint32_t i = 0; i < variables.count && source; i++)
+        known = known_add(arena, known, variables.items[i], known_domain(source, variables.items[i]));
+    return known;
+}
+
 Plan *plan_feed_some(Planner *planner, Plan *apply, Vars wanted)
 {
     Plan *feed = plan_new(planner, PLAN_FEED, NULL);
@@ -64,7 +71,7 @@ Plan *plan_feed_some(Planner *planner, Plan *apply, Vars wanted)
     } else {
         feed->certain = vars_intersection(planner->arena, apply->input->certain, wanted);
         feed->possible = vars_intersection(planner->arena, apply->input->possible, wanted);
-        feed->known = apply->input->known;
+        feed->known = with_domains_of(planner->arena, NULL, apply->input->known, feed->certain);
     }
     return feed;
 }
@@ -136,10 +143,7 @@ Plan *plan_hash_join(Planner *planner, Plan *input, Plan *built)
     plan->certain = vars_union(arena, input->certain, built->certain);
     plan->possible = vars_union(arena, input->possible, built->possible);
     plan->rows = shared.count ? MAX(input->rows, built->rows) : input->rows * built->rows;
-    for (uint32_t i = 0; i < built->certain.count && built->known; i++) {
-        Variable variable = built->certain.items[i];
-        plan->known = known_add(arena, plan->known, variable, known_domain(built->known, variable));
-    }
+    plan->known = with_domains_of(arena, plan->known, built->known, built->certain);
     return plan;
 }
 

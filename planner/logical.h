@@ -62,6 +62,7 @@ struct Logical {
         struct {
             Closure closure;
             Pattern graph;    /* only its graph counts */
+            bool may_stay;    /* it can match with no step at all */
             Vars known_nodes; /* ends that a pattern beside it binds to a subject or object */
         } closure;
         struct {

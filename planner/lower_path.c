@@ -71,6 +71,7 @@ const Logical *lower_closure(Lowering lowering, Closure closure, const Logical *
     Logical *node = logical_over(planner->arena, LOGICAL_CLOSURE, step, NULL);
     node->closure.closure = closure;
     node->closure.graph = lowering.graph;
+    node->closure.may_stay = closure.written ? may_have_no_steps(closure.written) : closure.zero;
     node->closure.known_nodes = known_nodes;
     Variable bound[] = {planner_use(planner, closure.start.variable), planner_use(planner, closure.end.variable),
                         closure.graph};

@@ -83,7 +83,7 @@ typedef struct {
     Slot start, end;     /* a variable `start` is bound by the input; `end` may be */
     Variable graph;      /* passed on to the step, or NO_VARIABLE */
     bool zero, repeats;  /* p? is zero alone, p+ repeats alone, p* both */
-    const Path *written; /* for explaining; may be NULL */
+    const Path *written; /* NULL in DESCRIBE */
 } Closure;
 
 /* What the index allows for a variable, in a list that shares its tail. */

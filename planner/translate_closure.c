@@ -58,7 +58,7 @@ static bool needs_node_test(const Logical *node, Closure closure, Scope scope)
         if (!slot_is_variable(ends[i]) || vars_has(scope.correlated, ends[i].variable) ||
             vars_has(node->closure.known_nodes, ends[i].variable))
             return false;
-    return closure.zero;
+    return node->closure.may_stay;
 }
 
 Plan *translate_closure(Planner *planner, const Logical *node, Plan *input, Scope scope)
