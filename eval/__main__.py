@@ -74,8 +74,12 @@ def evaluate(options: argparse.Namespace) -> None:
         print("No data for", ", ".join(name for name in workloads.NAMES if name not in names), file=sys.stderr)
     options.results.mkdir(parents=True, exist_ok=True)
     is_partial = options.workloads or set(options.parts) != set(EXPERIMENTS)
-    results = Results.read(options.results) if is_partial else Results()
-    results.machine = describe_machine(programs, options.quick)
+    machine = describe_machine(programs, options.quick)
+    results = Results.read(options.results)
+    # The report describes one machine and one effort, so other results cannot stay.
+    if not is_partial or any(fact.name != "date" for fact in set(machine) - set(results.machine)):
+        results = Results()
+    results.machine = machine
     for name in names:
         measure(options, name, programs, results)
 

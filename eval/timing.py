@@ -9,6 +9,7 @@ from eval.answers import Digest
 from eval.programs import Argument, Failure, Programs, Stats
 
 MOST_REPEATS = 1000
+SLOW_MS = 1000  # one run of such a query tells enough, unless a target rests on it
 TIMEOUT_MESSAGE = "time limit"
 
 
@@ -57,9 +58,10 @@ def compare(programs: Programs, variants: Sequence[Variant], effort: Effort) -> 
     for turn in range(effort.rounds):
         for place, (first, _) in finished.items():
             variant = variants[place]
-            if turn == 0 or variant.is_judged:
+            if variant.is_judged or (turn == 0 and first.ms < SLOW_MS):
                 repeats = effort.repeats(min([first.ms, *times[place]]))
                 stats, _ = programs.query(variant.database, variant.query, *variant.options, "--repeat", repeats)
                 times[place].append(stats.ms)
-    return [dataclasses.replace(finished[place][0], ms=statistics.median(times[place])) if place in finished else None
-            for place in range(len(variants))]
+    timed = {place: dataclasses.replace(first, ms=statistics.median(times[place] or [first.ms]))
+             for place, (first, _) in finished.items()}
+    return [timed.get(place) for place in range(len(variants))]

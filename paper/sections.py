@@ -8,7 +8,7 @@ from eval.tables import geometric_mean, markdown_table, ratio, read_rows, show
 from eval.targets import LEAST_SPEED, all_targets, gain, speeds
 
 MISSING = "[not measured]"
-MEGABYTE = 1e6
+KILOBYTE, MEGABYTE = 1e3, 1e6
 SHORT_CHAINS = ["C04", "C05", "C06", "C07"]
 PUBLISHED_INDEXES = [("chain", "full", "about 1 million", 1316), ("lubm", "2", "about 2 million", 222),
                      ("southampton", "2", "about 4 million", 380)]
@@ -60,9 +60,9 @@ def index_sections(results: Results) -> dict[str, str]:
             [(workload, depth, triples, row.triples if row else None, blocks, row.blocks if row else None)
              for (workload, depth, triples, blocks), row in zip(PUBLISHED_INDEXES, ours.values())]),
         "indexes": markdown_table(
-            ["Data", "Index", "Depth", "Blocks", "Edges", "Load, s", "Index, MB", "File, MB"],
+            ["Data", "Index", "Depth", "Blocks", "Edges", "Load, s", "Index, kB", "File, MB"],
             [(f"{row.workload} ({row.origin})", row.index, row.depth,
-              *((row.blocks, row.edges, row.load_seconds, row.index_bytes / MEGABYTE, row.file_bytes / MEGABYTE)
+              *((row.blocks, row.edges, row.load_seconds, row.index_bytes / KILOBYTE, row.file_bytes / MEGABYTE)
                 if row.status == DONE else ("too many", None, None, None, None))) for row in results.indexes]),
         "indexes_plot": picture("indexes", "Blocks, edges, load time and size against depth", bool(results.indexes)),
         "overhead": markdown_table(
