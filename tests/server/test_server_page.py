@@ -1,11 +1,12 @@
 """Goes through each view of the web page in headless Chromium, on data that tries to break out of being text."""
 import json
 import os
+import re
 import shutil
 import subprocess
 from urllib.parse import urlencode
 
-from selenium.common.exceptions import StaleElementReferenceException
+from selenium.common.exceptions import StaleElementReferenceException, TimeoutException
 from selenium.webdriver import ActionChains, Chrome, ChromeOptions, Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -92,9 +93,10 @@ class Page(ServerTest):
         return [text for _, text in self.visible(selector)]
 
     def expect(self, selector, words):
+        wanted = re.compile(r"(?<!\d)" + re.escape(words)).search
         try:
-            return self.until(lambda: next((found for found, text in self.visible(selector) if words in text), None))
-        except Exception:
+            return self.until(lambda: next((found for found, text in self.visible(selector) if wanted(text)), None))
+        except TimeoutException:
             self.fail(f"no {words!r} in {self.texts(selector)}; failure: {self.texts('#failure, .error')}")
 
     def click(self, selector, words):
