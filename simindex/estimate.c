@@ -2,6 +2,8 @@
  * independent, and the terms of a shape to be alike. */
 #include "simindex/match_parts.h"
 
+#include <math.h>
+
 static double constant_share(const BlockGraph *graph, uint32_t shape, uint32_t block, uint32_t position, bool *is_whole)
 {
     const Entry *edge = entries_find(blocks_of_node(&graph->terms, shape, position), block);
@@ -73,7 +75,7 @@ PatternEstimate match_estimate(const Match *match, uint32_t pattern)
         next_live += is_live;
     }
     if (estimate.alone_is_exact)
-        estimate.rows_alone = (double)(uint64_t)(estimate.rows_alone + 0.5); /* undoes the error of dividing */
+        estimate.rows_alone = round(estimate.rows_alone); /* undoes the error of dividing */
     for (uint32_t position = 0; position < N_TRIPLE_POSITIONS; position++)
         estimate.distinct[position] = MIN(estimate.rows, domains[position] ? domain_size(domains[position]) : 1);
     return estimate;

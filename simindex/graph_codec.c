@@ -5,6 +5,9 @@ enum { DIGIT_BITS = 7, MORE_DIGITS = 1 << DIGIT_BITS, MAX_DIGITS = 10, KIND_BITS
 /* The fewest bytes that each can take. */
 enum { SHAPE_BYTES = 3, GUARANTEE_BYTES = 2, ENTRY_BYTES = 2 };
 
+/* Beyond any file, and small enough that no sum of sizes overflows. */
+#define MAX_BLOCK_SIZE (UINT64_C(1) << 47)
+
 /* ---- Writing ---- */
 
 static void put_number(GByteArray *bytes, uint64_t number)
@@ -161,6 +164,7 @@ static void take_blocks(Decoder *decoder, BlockGraph *graph)
     for (uint32_t block = 0; block < graph->totals.n_blocks; block++) {
         graph->blocks[block].size = take_number(decoder);
         graph->blocks[block].repeats = take_word(decoder);
+        decoder->failed |= graph->blocks[block].size > MAX_BLOCK_SIZE;
         graph->totals.n_triples += graph->blocks[block].size;
     }
 }

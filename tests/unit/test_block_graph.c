@@ -98,6 +98,16 @@ static void a_cut_graph_is_refused_and_a_changed_one_is_refused_or_safe_to_use(v
     }
 }
 
+static void a_block_larger_than_any_file_is_refused(void **state)
+{
+    Indexed *indexed = *state;
+    indexed_add(indexed, (SmallTriple){{1, 2, 3}, .graphs = 1});
+    indexed_load(indexed, NULL, NULL, NULL);
+    indexed->graph->blocks[0].size = UINT64_MAX;
+    g_autoptr(GBytes) bytes = graph_encode(indexed->graph);
+    assert_null(graph_decode(bytes));
+}
+
 static void check_finds(const Indexed *indexed, const char *fault)
 {
     Budget budget;
@@ -132,6 +142,7 @@ int main(void)
         INDEXED_TEST(writes_go_to_a_log_that_reads_back_the_same_and_does_not_grow_for_ever),
         INDEXED_TEST(a_lost_log_or_base_is_damage),
         INDEXED_TEST(a_cut_graph_is_refused_and_a_changed_one_is_refused_or_safe_to_use),
+        INDEXED_TEST(a_block_larger_than_any_file_is_refused),
         INDEXED_TEST(the_check_finds_each_kind_of_false_claim),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
