@@ -29,6 +29,14 @@ bool results_write(ResultWriter *writer, const Term *const *columns, size_t n_ro
     return !writer->sink->failed || sink_flush(writer->sink, error);
 }
 
+bool results_write_part(const ResultWriter *writer, Sink *sink, const Term *const *columns, size_t n_rows,
+                        GError **error)
+{
+    ResultWriter part = *writer;
+    part.sink = sink;
+    return part.vtable->write(&part, columns, n_rows, error);
+}
+
 void results_end(ResultWriter *writer)
 {
     if (writer->vtable->end)

@@ -19,6 +19,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(ResultWriter, results_free)
  * needed afterwards. Fails if the sink has failed or the format cannot carry a term; call results_abort() then. */
 bool results_write(ResultWriter *writer, const Term *const *columns, size_t n_rows, GError **error);
 
+/* The same into another sink, for rows that will follow those written so far, of which there must be some. It changes
+ * nothing in `writer`, so several threads may call it at once. Not for RESULTS_TABLE. */
+bool results_write_part(const ResultWriter *writer, Sink *sink, const Term *const *columns, size_t n_rows,
+                        GError **error);
+
 /* Completes the answer. */
 void results_end(ResultWriter *writer);
 

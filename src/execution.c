@@ -79,3 +79,9 @@ const Batch *execution_next(Execution *run, GError **error)
     term_table_release(run->exec.terms);
     return op_next(run->root, error);
 }
+
+const TermId *execution_column(const Execution *run, const Batch *batch, uint32_t column)
+{
+    Variable variable = run->plan.columns[column];
+    return batch_column(batch, vars_has(run->plan.root->columns, variable) ? variable : NO_VARIABLE);
+}

@@ -27,3 +27,6 @@ void execution_close(Execution *run);
 
 /* As op_next(). It also ends the life of the terms that were read for the batch before. */
 const Batch *execution_next(Execution *run, GError **error);
+
+/* The ids of one of the answer's columns in such a batch. */
+const TermId *execution_column(const Execution *run, const Batch *batch, uint32_t column);

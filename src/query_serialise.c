@@ -3,6 +3,7 @@
 
 #include "rdf/writer.h"
 #include "sparql/results.h"
+#include "src/parallel_output.h"
 
 static ResultFormat result_format(SaintFormat format)
 {
@@ -14,7 +15,39 @@ static ResultFormat result_format(SaintFormat format)
     return FORMATS[format];
 }
 
-/* Each of these starts with the first rows fetched. */
+static bool format_results(const void *writer, Sink *sink, const Term *const *columns, size_t n_rows, GError **error)
+{
+    return results_write_part(writer, sink, columns, n_rows, error);
+}
+
+static Statement triple_at(const Term *const *columns, size_t row)
+{
+    return (Statement){{columns[SUBJECT][row], columns[PREDICATE][row], columns[OBJECT][row]}};
+}
+
+static bool format_ntriples(G_GNUC_UNUSED const void *context, Sink *sink, const Term *const *columns, size_t n_rows,
+                            G_GNUC_UNUSED GError **error)
+{
+    for (size_t row = 0; row < n_rows; row++) {
+        Statement triple = triple_at(columns, row);
+        write_statement(sink, &triple);
+    }
+    return true;
+}
+
+/* Fetches the next rows, or writes all that are left on several threads. `format` is NULL if a row's text depends on
+ * the rows before it. */
+static bool go_on(SaintQuery *query, RowFormatter format, const void *context, Sink *sink, GError **error)
+{
+    if (sink->failed)
+        return sink_flush(sink, error);
+    if (!format || !parallel_output_pays(query))
+        return query_fetch(query, error);
+    query->n_rows = 0;
+    return parallel_output_write(query, format, context, sink, error);
+}
+
+/* The next two start with the first rows fetched. */
 
 static bool write_rows(SaintQuery *query, SaintFormat format, Sink *sink, GError **error)
 {
@@ -24,7 +57,8 @@ static bool write_rows(SaintQuery *query, SaintFormat format, Sink *sink, GError
         names[i] = saint_column_name(query, i);
     g_autoptr(ResultWriter) writer = results_new(result_format(format), sink, names, n_columns, query->query->prefixes);
     while (query->n_rows)
-        if (!results_write(writer, query->columns, query->n_rows, error) || !query_fetch(query, error)) {
+        if (!results_write(writer, query->columns, query->n_rows, error) ||
+            !go_on(query, format == SAINT_TABLE ? NULL : format_results, writer, sink, error)) {
             results_abort(writer);
             return false;
         }
@@ -39,15 +73,13 @@ static bool write_graph(SaintQuery *query, SaintFormat format, Sink *sink, GErro
     for (size_t i = 0; turtle && i < prefixes.count; i++)
         turtle_writer_add_prefix(turtle, prefixes.items[i].name, prefixes.items[i].iri);
     while (query->n_rows) {
-        for (uint32_t row = 0; row < query->n_rows; row++) {
-            Statement triple = {
-                {query->columns[SUBJECT][row], query->columns[PREDICATE][row], query->columns[OBJECT][row]}};
-            if (turtle)
-                turtle_writer_add(turtle, &triple);
-            else
-                write_statement(sink, &triple);
+        for (uint32_t row = 0; turtle && row < query->n_rows; row++) {
+            Statement triple = triple_at(query->columns, row);
+            turtle_writer_add(turtle, &triple);
         }
-        if ((sink->failed && !sink_flush(sink, error)) || !query_fetch(query, error)) {
+        if (!turtle)
+            format_ntriples(NULL, sink, query->columns, query->n_rows, NULL);
+        if (!go_on(query, turtle ? NULL : format_ntriples, NULL, sink, error)) {
             sink_text(sink, TEXT("\n<the query failed, and this answer is incomplete\n"));
             return false;
         }

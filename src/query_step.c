@@ -93,9 +93,9 @@ bool query_fetch(SaintQuery *query, GError **error)
         return false;
     for (uint32_t i = 0; i < plan->n_columns; i++) {
         Term *terms = (Term *)query->terms.data + (size_t)i * batch->n_rows;
-        Variable variable = vars_has(plan->root->columns, plan->columns[i]) ? plan->columns[i] : NO_VARIABLE;
         query->columns[i] = terms;
-        if (!term_table_read(query->run.exec.terms, batch_column(batch, variable), batch->n_rows, terms, error))
+        if (!term_table_read(query->run.exec.terms, execution_column(&query->run, batch, i), batch->n_rows, terms,
+                             error))
             return false;
     }
     query->n_rows = batch->n_rows;

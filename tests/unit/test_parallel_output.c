@@ -1,0 +1,68 @@
+/* Long answers on several threads. */
+#include "tests/support/running.h"
+
+#include <setjmp.h>
+#include <stdarg.h>
+
+#include <cmocka.h>
+
+static char *write_with_threads(TestDb *test, const char *text, SaintFormat format, int n_threads)
+{
+    saint_set(test->db, SAINT_THREADS, n_threads);
+    g_autoptr(SaintQuery) query = must_prepare(test, text);
+    char *answer = must_serialise(query, format);
+    assert_true(saint_stat(query, SAINT_STAT_ROWS) >= N_ITEMS);
+    return answer;
+}
+
+static void check_same_bytes(TestDb *test, const char *text, SaintFormat format)
+{
+    g_autofree char *alone = write_with_threads(test, text, format, 1);
+    g_autofree char *together = write_with_threads(test, text, format, 3);
+    assert_true(strcmp(alone, together) == 0);
+}
+
+static void the_thread_count_changes_no_byte(void **state)
+{
+    TestDb *test = *state;
+    saint_set(test->db, SAINT_BATCH_ROWS, 50);
+    for (SaintFormat format = SAINT_TSV; format <= SAINT_XML; format++)
+        check_same_bytes(test,
+                         "SELECT ?s ?m ?t ?none { ?s :next/:name ?n OPTIONAL { ?s :tag ?t } BIND(UCASE(?n) AS ?m) "
+                         "{} UNION {} }",
+                         format);
+    check_same_bytes(test, "CONSTRUCT { ?s :has [ :value ?o ] } { ?s :name ?o }", SAINT_NTRIPLES);
+}
+
+static void batches_with_megabytes_of_text_keep_their_place(void **state)
+{
+    TestDb *test = *state;
+    saint_set(test->db, SAINT_BATCH_ROWS, 1024);
+    g_autofree char *filler = g_strnfill(1500, 'x');
+    g_autofree char *text =
+        g_strdup_printf("SELECT ?s (IF(?n < 5000, ?n, '%s') AS ?v) { ?s :number ?n } ORDER BY ?n", filler);
+    check_same_bytes(test, text, SAINT_TSV);
+}
+
+static void a_failure_late_in_the_answer_leaves_it_visibly_broken(void **state)
+{
+    TestDb *test = *state;
+    saint_set(test->db, SAINT_BATCH_ROWS, 50);
+    saint_set(test->db, SAINT_THREADS, 3);
+    g_autoptr(SaintQuery) query =
+        must_prepare(test, "SELECT (IF(?n = 5000, '\\u0001', 'fine') AS ?v) { ?s :number ?n } ORDER BY ?n");
+    g_autoptr(GString) answer = g_string_new(NULL);
+    assert_int_not_equal(saint_serialise(query, SAINT_XML, append_to_gstring, answer), SAINT_OK);
+    assert_holds(answer->str, "fine");
+    assert_null(strstr(answer->str, "</sparql>"));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_thread_count_changes_no_byte),
+        cmocka_unit_test(batches_with_megabytes_of_text_keep_their_place),
+        cmocka_unit_test(a_failure_late_in_the_answer_leaves_it_visibly_broken),
+    };
+    return cmocka_run_group_tests(tests, items_set_up, items_tear_down);
+}
