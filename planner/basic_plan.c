@@ -49,6 +49,11 @@ static Plan *build_lookup(const Builder *builder, const JoinTree *tree, Plan *le
     }
     if (is_loose || !keys)
         return plan_hash_join(builder->planner, left, build_scan(builder, relation, NO_VARIABLE));
+    /* Keys from outside one block would each cost a seek, once for every embedding. */
+    for (unsigned position = 0; relation->block && position < GRAPH; position++)
+        if (keys >> position & 1)
+            left = plan_restrict(builder->planner, left, relation->pattern.at[position].variable,
+                                 relation->ranges[position]);
     Access access = access_for(builder, relation, keys, tree->key, 0);
     return plan_access(builder->planner, left, &access, tree->rows);
 }

@@ -6,8 +6,12 @@
 static const double SEEK = 900, QUAD = 2.5, RANGE = 150, PROBE = 5, SORTED_ROW = 11, OUTPUT_ROW = 4, BUILT_ROW = 22,
                     HASH_PROBE = 9, HASH_TABLE = 600;
 
-/* A lookup sorts this many rows at a time, and goes through the runs once for each such chunk. */
-static const double CHUNK_ROWS = 65536;
+/* A lookup sorts this many rows at a time, and goes through the runs once for each such chunk. Terms are numbered by
+ * shape and text, so the keys of a chunk lie close together, and all chunks together read the runs only a few times. */
+static const double CHUNK_ROWS = 65536, MAX_PASSES = 3;
+
+/* A table of this many rows has left the cache, and each use of it costs that many times more. */
+static const double LARGE_TABLE_ROWS = 200000, LARGE_TABLE_FACTOR = 4;
 
 static unsigned constant_positions(const Pattern *pattern)
 {
@@ -123,7 +127,7 @@ double sort_cost(double n_rows)
 double relation_lookup_cost(const Relation *relation, unsigned position, double n_rows, double n_keys, double n_matches,
                             bool sorted)
 {
-    double n_passes = sorted ? 1 : ceil(n_rows / CHUNK_ROWS);
+    double n_passes = sorted ? 1 : fmin(ceil(n_rows / CHUNK_ROWS), MAX_PASSES);
     double by_seeking = MIN(n_rows, n_keys * n_passes) * SEEK + n_matches * QUAD;
     double by_merging = n_passes * cost_of_scan(relation, position);
     return n_rows * PROBE + (sorted ? 0 : sort_cost(n_rows)) + fmin(by_seeking, by_merging) + n_matches * OUTPUT_ROW;
@@ -131,5 +135,6 @@ double relation_lookup_cost(const Relation *relation, unsigned position, double 
 
 double hash_join_cost(double n_probes, double n_built, double n_matches)
 {
-    return HASH_TABLE + n_built * BUILT_ROW + n_probes * HASH_PROBE + n_matches * OUTPUT_ROW;
+    double slowdown = 1 + (LARGE_TABLE_FACTOR - 1) * fmin(1, n_built / LARGE_TABLE_ROWS);
+    return HASH_TABLE + slowdown * (n_built * BUILT_ROW + n_probes * HASH_PROBE) + n_matches * OUTPUT_ROW;
 }
