@@ -120,6 +120,7 @@ static bool drain(void **heap, size_t n_sources, const RadixSort *sort, Spool *o
 {
     enum { CHUNK_WORDS = SPOOL_CHUNK_BYTES / sizeof(uint32_t), FLUSH_WORDS = 4 * CHUNK_WORDS };
     size_t n_words = sort->n_words, n_buffered = 0;
+    g_assert(n_words > 0);
     g_autofree uint32_t *buffer = g_new(uint32_t, FLUSH_WORDS + CHUNK_WORDS);
     merge_heap_build(heap, n_sources, source_before);
     while (n_sources) {

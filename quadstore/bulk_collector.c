@@ -111,7 +111,7 @@ static bool grow_table(Collector *collector, GError **error)
         return false;
     TableSlot *slots = table.data;
     const TableSlot *old = collector->table.data;
-    for (size_t i = 0, mask = ((size_t)1 << bits) - 1; i < collector->table.size / sizeof *old; i++) {
+    for (size_t i = 0, mask = ((size_t)1 << bits) - 1; old && i < collector->table.size / sizeof *old; i++) {
         if (!old[i].place)
             continue;
         size_t slot = old[i].hash >> (HASH_BITS - bits);

@@ -35,7 +35,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(KeyBatch, key_batch_clear)
 static bool key_batch_add(KeyBatch *batch, Text key, GError **error)
 {
     size_t size = batch->n_bytes + key.length;
-    if (size > batch->bytes.size && !buffer_reserve(&batch->bytes, size, batch->budget, "writing the terms", error))
+    if (!buffer_reserve(&batch->bytes, size, batch->budget, "writing the terms", error))
         return false;
     memcpy((char *)batch->bytes.data + batch->n_bytes, key.data, key.length);
     batch->n_bytes = size;
