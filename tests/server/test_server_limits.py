@@ -1,4 +1,5 @@
 """Streaming, limits, cancellation, concurrency, the log and the end of the server."""
+import gzip
 import http.client
 import json
 import re
@@ -114,6 +115,13 @@ class Limits(LimitTest):
         self.occupy(self.server, ENDLESS_UPDATE).close()
         self.assertEqual(self.server.update("CLEAR SILENT GRAPH <urn:none>").status, 204)
         self.assert_serves(self.server)
+
+    def test_an_upload_that_inflates_without_end_is_stopped_and_rolled_back(self):
+        server = self.serve("--writable", "--timeout", 1, "--memory", "64M")
+        body = gzip.compress(b"<urn:a> <urn:b> <urn:c> .\n" * 400_000) * 500
+        self.assertEqual(server.request("PUT", "/store?default", body, TURTLE).status, 503)
+        self.assertEqual(server.update("CLEAR SILENT GRAPH <urn:none>").status, 204)
+        self.assert_serves(server)
 
     def test_malformed_requests_leave_the_server_working(self):
         for data in (b"\0\xff\r\n\r\n", b"GET\r\n\r\n", b"GET  HTTP/1.1\r\n\r\n", b"GET ?a HTTP/1.0\r\n\r\n",

@@ -18,7 +18,7 @@ const MARGIN = 64;
 const BEND = 22;
 const LOOP_HEIGHT = 44;
 const ALWAYS_LABELLED_ARROWS = 30;
-const MIN_SCALE = 0.62;
+const MIN_SCALE = 0.55;
 
 /**
  * @param {string[]} names

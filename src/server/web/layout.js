@@ -1,6 +1,7 @@
 // Places the boxes of a small graph.
 // Method: stress majorisation from a circle, with distances from shortest paths, then overlapping boxes are pushed
-// apart. Nothing is random, so the same data always gives the same picture. Cost: cubic in the few dozen boxes.
+// apart. Boxes with no link stand in rows below. Nothing is random, so the same data always gives the same picture.
+// Cost: cubic in the few dozen boxes.
 
 /** @typedef {{x: number, y: number, width: number, height: number}} Box x and y are its centre */
 
@@ -8,6 +9,7 @@ const EDGE_LENGTH = 210;
 const ROUNDS = 300;
 const WIDENING = 1.6;
 const GAP = 26;
+const MIN_ROW_WIDTH = 900;
 
 /**
  * The number of edges between each two boxes. Unconnected ones count as a little further than any others.
@@ -17,7 +19,7 @@ const GAP = 26;
 function hops(count, edges) {
   const table = Array.from({length: count}, (_, row) =>
     Array.from({length: count}, (__, column) => (row === column ? 0 : Infinity)));
-  for (const {from, to} of edges.filter((edge) => edge.from !== edge.to)) {
+  for (const {from, to} of edges) {
     table[from][to] = 1;
     table[to][from] = 1;
   }
@@ -86,11 +88,10 @@ function layFlat(boxes) {
 }
 
 /**
- * Sets the centre of each box.
  * @param {Box[]} boxes
  * @param {{from: number, to: number}[]} edges
  */
-export function layOut(boxes, edges) {
+function placeLinked(boxes, edges) {
   const lengths = hops(boxes.length, edges).map((row) => row.map((distance) => distance * EDGE_LENGTH));
   boxes.forEach((box, index) => {
     const angle = (2 * Math.PI * index) / boxes.length;
@@ -103,4 +104,37 @@ export function layOut(boxes, edges) {
   for (let round = 0; round < ROUNDS; round++) {
     boxes.forEach((box, index) => boxes.slice(index + 1).forEach((other) => separate(box, other)));
   }
+}
+
+/**
+ * @param {Box[]} boxes
+ * @param {Box[]} above
+ */
+function placeInRows(boxes, above) {
+  const left = Math.min(0, ...above.map((box) => box.x - box.width / 2));
+  const right = Math.max(left + MIN_ROW_WIDTH, ...above.map((box) => box.x + box.width / 2));
+  let bottom = Math.max(0, ...above.map((box) => box.y + box.height / 2));
+  let next = {x: Infinity, y: 0};
+  for (const box of boxes) {
+    if (next.x + box.width > right) {
+      next = {x: left, y: bottom + 2 * GAP};
+    }
+    Object.assign(box, {x: next.x + box.width / 2, y: next.y + box.height / 2});
+    next.x += box.width + GAP;
+    bottom = Math.max(bottom, next.y + box.height);
+  }
+}
+
+/**
+ * Sets the centre of each box.
+ * @param {Box[]} boxes
+ * @param {{from: number, to: number}[]} edges between places in `boxes`
+ */
+export function layOut(boxes, edges) {
+  const links = edges.filter(({from, to}) => from !== to);
+  const linked = boxes.filter((_, place) => links.some(({from, to}) => from === place || to === place));
+  /** @type {(place: number) => number} */
+  const renumber = (place) => linked.indexOf(boxes[place]);
+  placeLinked(linked, links.map(({from, to}) => ({from: renumber(from), to: renumber(to)})));
+  placeInRows(boxes.filter((box) => !linked.includes(box)), linked);
 }

@@ -19,7 +19,7 @@ export const prefixes = new Map(Object.entries({
 
 const prefixOf = new Map(Array.from(prefixes, ([prefix, namespace]) => [namespace, prefix]));
 const MAX_PREFIX_LENGTH = 10;
-const VAGUE_WORDS = new Set(["www", "com", "org", "net", "ns", "owl", "rdf", "core", "terms", "ontology", "vocab"]);
+const VAGUE_WORDS = new Set("http https www com org net ns owl rdf core terms ontology vocab".split(" "));
 
 /** @param {string} value */
 function split(value) {
