@@ -49,7 +49,7 @@ void incidence_adopt(Incidence *incidence, uint32_t n_roles, uint32_t n_blocks, 
 {
     size_t n_lists = (size_t)n_blocks * n_roles;
     *incidence = (Incidence){.n_roles = n_roles, .n_blocks = n_blocks, .n_nodes = n_nodes};
-    incidence->of_block = (Lists){.spans = g_new(Span, n_lists + 1), .pool = entries};
+    incidence->of_block = (Lists){.spans = g_new0(Span, n_lists + 1), .pool = entries};
     for (size_t list = 0; list < n_lists; list++)
         incidence->of_block.spans[list] = (Span){0, lengths[list], lengths[list]};
     lay_out(&incidence->of_block, n_lists);
