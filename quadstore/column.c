@@ -183,8 +183,10 @@ static uint8_t *write_palette(uint8_t *out, const Palette *palette, uint32_t n_v
 
 uint8_t *column_write(uint8_t *out, const uint64_t *values, uint32_t n_values, ColumnHint *hint)
 {
+    g_assert(n_values > 0);
     uint64_t base;
     Palette palette;
+    palette.n_bases = 0;
     palette.shift = UINT_MAX;
     Plan frame = plan_frame(values, n_values, &base);
     Plan plan = frame.width <= 1 ? frame : choose(values, n_values, frame, hint, &palette);

@@ -38,7 +38,6 @@ struct Store {
     struct stat status; /* of the file when the last snapshot began */
     size_t applied_cache_size;
     int64_t busy_since;
-    bool is_waiting_to_write;
     GHashTable *statements; /* from the address of SQL text to its Sql */
     GPtrArray *idle_cursors[N_ORDERS];
     sqlite3_blob *row_handles[N_ROW_TABLES];
@@ -48,19 +47,21 @@ struct Store {
     GArray *earlier_states; /* for each open change, the State at its start */
     uint64_t epoch;         /* grows with every write and rollback */
     uint64_t epoch_at_begin;
-    bool is_spoilt; /* the open transaction can only be rolled back */
 
     NewTerms *new_terms;
     TermReader *verifier; /* confirms lookups; lasts while serial numbers keep their meaning */
     VectorCache *vector_cache;
-    bool vectors_disabled;
     PathList *path_list;
 
-    bool shared;
     GRecMutex lock;
     uint64_t page_requests, dictionary_page_requests;
-    unsigned dictionary_depth;
     atomic_uint_fast64_t quads_read;
+    unsigned dictionary_depth;
+
+    bool is_waiting_to_write;
+    bool is_spoilt; /* the open transaction can only be rolled back */
+    bool vectors_disabled;
+    bool shared;
 };
 
 /* ---- Connecting ---- */

@@ -83,7 +83,8 @@ static bool write_chunks(Store *store, const KeyedTerm *terms, size_t n_terms, G
 {
     uint64_t first_new = id_payload(terms[0].id);
     size_t n_old = chunk_slot(first_new);
-    g_autofree Text *keys = g_new(Text, n_old + n_terms);
+    g_autoptr(Arena) arena = arena_new();
+    Text *keys = ARENA_NEW(arena, Text, n_old + n_terms);
     g_autoptr(TermReader) reader = term_reader_new(store, 0);
     for (size_t i = 0; i < n_old; i++)
         if (!term_reader_key(reader, first_new - n_old + i, &keys[i], error))
@@ -107,8 +108,9 @@ static Piece *split_bucket(TermReader *reader, Text separator, const Bucket *buc
         g_array_append_val(all, term);
     }
     g_array_sort(all, compare_keyed);
-    g_autofree Text *keys = g_new(Text, all->len);
-    g_autofree TermId *ids = g_new(TermId, all->len);
+    g_autoptr(Arena) arena = arena_new();
+    Text *keys = ARENA_NEW(arena, Text, all->len);
+    TermId *ids = ARENA_NEW(arena, TermId, all->len);
     for (guint i = 0; i < all->len; i++) {
         keys[i] = g_array_index(all, KeyedTerm, i).key;
         ids[i] = g_array_index(all, KeyedTerm, i).id;

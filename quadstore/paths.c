@@ -5,15 +5,14 @@
 #include "quadstore/walks.h"
 
 struct PathList {
-    Arena *arena;
+    Arena *arena;  /* holds the list itself too */
     GArray *paths; /* of StoredPath */
 };
 
 static void path_list_free(PathList *list)
 {
-    arena_free(list->arena);
     g_array_unref(list->paths);
-    g_free(list);
+    arena_free(list->arena);
 }
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(PathList, path_list_free)
 
@@ -43,8 +42,9 @@ static bool read_steps(Store *store, Text iris, StoredPath *path, GError **error
 
 static PathList *read_list(Store *store, GError **error)
 {
-    g_autoptr(PathList) list = g_new(PathList, 1);
-    *list = (PathList){arena_new(), g_array_new(false, false, sizeof(StoredPath))};
+    Arena *arena = arena_new();
+    g_autoptr(PathList) list = ARENA_NEW(arena, PathList, 1);
+    *list = (PathList){arena, g_array_new(false, false, sizeof(StoredPath))};
     if (store->state.paths == 0)
         return g_steal_pointer(&list);
     g_autoptr(Sql) sql = sql_open(store, "SELECT name, id, walks, iris FROM paths ORDER BY name", error);

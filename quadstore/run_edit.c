@@ -142,13 +142,15 @@ bool runs_edit(Store *store, Order order, const Edit *edits, size_t n_edits, con
     if (n_edits == 0)
         return true;
     g_autoptr(Cursor) cursor = cursor_open_on_runs(store, order, true);
-    g_autofree Editor *editor = g_new(Editor, 1);
+    Editor *editor = g_new(Editor, 1);
     editor->store = store;
     editor->order = order;
     editor->cursor = cursor;
     editor->writer = (RunWriter){0};
-    for (size_t n_done = 0; n_done < n_edits;)
-        if (!budget_check(budget, error) || !edit_one_run(editor, edits + n_done, n_edits - n_done, &n_done, error))
-            return false;
-    return true;
+    bool succeeded = true;
+    for (size_t n_done = 0; succeeded && n_done < n_edits;)
+        succeeded =
+            budget_check(budget, error) && edit_one_run(editor, edits + n_done, n_edits - n_done, &n_done, error);
+    g_free(editor);
+    return succeeded;
 }

@@ -7,19 +7,19 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static uint8_t *sealed_copy(const uint8_t *data, size_t size, uint64_t seed)
+static void try_sealed(void (*decode)(const uint8_t *row, size_t size), uint64_t seed, const uint8_t *data, size_t size)
 {
     uint8_t *row = g_malloc0(CHECKSUM_SIZE + size + PADDING);
     memcpy(row + CHECKSUM_SIZE, data, size);
     row_seal(row, CHECKSUM_SIZE + size, seed);
-    return row;
+    decode(row, CHECKSUM_SIZE + size);
+    g_free(row);
 }
 
-static void try_run(const uint8_t *data, size_t size)
+static void try_run(const uint8_t *row, size_t size)
 {
-    g_autofree uint8_t *row = sealed_copy(data, size, run_seed(&KEY_LOWEST));
     g_autofree Run *run = g_new0(Run, 1);
-    if (!run_copy(run, TEXT("\0\0\0\0"), (Text){(const char *)row, CHECKSUM_SIZE + size}) || !run_parse(run))
+    if (!run_copy(run, TEXT("\0\0\0\0"), (Text){(const char *)row, size}) || !run_parse(run))
         return;
     QuadBatch batch;
     BlockId blocks[RUN_MAX_QUADS];
@@ -31,11 +31,10 @@ static void try_run(const uint8_t *data, size_t size)
     run_read(run, (RowRange){0, run->n_quads}, &batch, blocks);
 }
 
-static void try_chunk(const uint8_t *data, size_t size)
+static void try_chunk(const uint8_t *row, size_t size)
 {
-    g_autofree uint8_t *row = sealed_copy(data, size, 0);
     g_autoptr(Arena) arena = arena_new();
-    const Chunk *chunk = chunk_decode(row, CHECKSUM_SIZE + size, 0, arena);
+    const Chunk *chunk = chunk_decode(row, size, 0, arena);
     for (uint32_t i = 0; chunk && i < chunk->n_terms; i++) {
         const ChunkEntry *entry = &chunk->entries[i];
         Term term;
@@ -44,18 +43,16 @@ static void try_chunk(const uint8_t *data, size_t size)
     }
 }
 
-static void try_bucket(const uint8_t *data, size_t size)
+static void try_bucket(const uint8_t *row, size_t size)
 {
-    g_autofree uint8_t *row = sealed_copy(data, size, hash_bytes("", 0, 0));
     Bucket bucket;
-    bucket_read(TEXT(""), (Text){(const char *)row, CHECKSUM_SIZE + size}, NULL, &bucket);
-    bucket_read(TEXT(""), (Text){(const char *)row, CHECKSUM_SIZE + size}, &TEXT("key"), &bucket);
+    bucket_read(TEXT(""), (Text){(const char *)row, size}, NULL, &bucket);
+    bucket_read(TEXT(""), (Text){(const char *)row, size}, &TEXT("key"), &bucket);
 }
 
-static void try_segment(const uint8_t *data, size_t size)
+static void try_segment(const uint8_t *row, size_t size)
 {
-    g_autofree uint8_t *row = sealed_copy(data, size, 0);
-    if (!segment_is_intact(row, CHECKSUM_SIZE + size, 0))
+    if (!segment_is_intact(row, size, 0))
         return;
     volatile uint64_t sum = 0;
     for (size_t slot = 0; slot < SEGMENT_TERMS; slot++)
@@ -81,10 +78,10 @@ static void try_round_trip(const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    try_run(data, size);
-    try_chunk(data, size);
-    try_bucket(data, size);
-    try_segment(data, size);
+    try_sealed(try_run, run_seed(&KEY_LOWEST), data, size);
+    try_sealed(try_chunk, 0, data, size);
+    try_sealed(try_bucket, hash_bytes("", 0, 0), data, size);
+    try_sealed(try_segment, 0, data, size);
     try_round_trip(data, size);
     return 0;
 }
