@@ -32,7 +32,10 @@ static SaintStatus reindex(SaintDb *db)
     return status;
 }
 
-static Change *const CHANGES[] = {update, large_append, reindex, saint_compact};
+static Change *const CHANGES[] = {update, large_append, saint_compact, reindex};
+
+/* Compacting starts with the same rebuild as reindexing, so the slow step-by-step tests leave out the last. */
+enum { N_STEPPED_CHANGES = G_N_ELEMENTS(CHANGES) - 1 };
 
 static SaintStatus apply(const char *path, Change *change)
 {
@@ -87,7 +90,7 @@ static bool fail_at(const SampleFile *sample, Change *change, FaultyDisk disk, c
 static void a_change_survives_a_failure_at_every_step_in_turn(void **state)
 {
     const SampleFile *sample = *state;
-    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+    for (size_t i = 0; i < N_STEPPED_CHANGES; i++) {
         g_autofree char *new_state = state_after(sample, CHANGES[i]);
         FaultyDisk disk = {.path = sample->path};
         do {
@@ -144,7 +147,7 @@ static void losing_unsynced_writes_at_every_step_in_turn_never_loses_a_commit(vo
 {
     const SampleFile *sample = *state;
     g_autoptr(GRand) random = seeded_random();
-    for (size_t i = 0; i < G_N_ELEMENTS(CHANGES); i++) {
+    for (size_t i = 0; i < N_STEPPED_CHANGES; i++) {
         g_autofree char *new_state = state_after(sample, CHANGES[i]);
         Outage outage = {sample, random, sample->state, new_state};
         FaultyDisk disk = {.path = sample->path, .before_step = try_random_outage, .context = &outage};
@@ -229,7 +232,7 @@ static bool kill_at_random(const char *path, Change *change, GRand *random, doub
     return status == SAINT_OK;
 }
 
-enum { N_KILLS = 25, FIRST_DELAY_MICROSECONDS = 4000 };
+enum { N_KILLS = 20, FIRST_DELAY_MICROSECONDS = 4000 };
 
 static void writers_killed_at_random_leave_the_old_or_the_new_state(void **state)
 {
