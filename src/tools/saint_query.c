@@ -1,6 +1,7 @@
 /* saint-query: answers a SPARQL query, checks one, or opens the shell. */
 #include "src/tools/answer.h"
 #include "src/tools/database.h"
+#include "src/tools/heap.h"
 #include "src/tools/request.h"
 #include "src/tools/shell.h"
 
@@ -80,6 +81,8 @@ int main(int argc, char **argv)
     Options options = {0};
     ToolArguments arguments = read_command_line(argc, argv, &options);
     AnswerOptions answer_options = read_answer_options(&options);
+    if (!options.database.memory)
+        heap_use_huge_pages();
     g_auto(Request) request = request_from_command_line(arguments, &options.request);
     if (!request.source.text && (options.request.check || !isatty(STDIN_FILENO)))
         tool_usage_error("give a query, or a file with -f (-f - reads standard input)");

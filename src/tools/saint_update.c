@@ -1,5 +1,6 @@
 /* saint-update: runs a SPARQL update as one transaction. */
 #include "src/tools/database.h"
+#include "src/tools/heap.h"
 #include "src/tools/progress_line.h"
 #include "src/tools/request.h"
 
@@ -50,6 +51,8 @@ int main(int argc, char **argv)
 {
     Options options = {0};
     ToolArguments arguments = read_command_line(argc, argv, &options);
+    if (!options.database.memory)
+        heap_use_huge_pages();
     g_auto(Request) request = request_from_command_line(arguments, &options.request);
     if (!request.source.text)
         tool_usage_error("give an update, or a file with -f");
