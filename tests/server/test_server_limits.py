@@ -1,7 +1,7 @@
 """Streaming, limits, cancellation, concurrency, the log and the end of the server."""
-import gzip
 import http.client
 import json
+import lzma
 import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -118,7 +118,7 @@ class Limits(LimitTest):
 
     def test_an_upload_that_inflates_without_end_is_stopped_and_rolled_back(self):
         server = self.serve("--writable", "--timeout", 1, "--memory", "64M")
-        body = gzip.compress(b"<urn:a> <urn:b> <urn:c> .\n" * 400_000) * 500
+        body = lzma.compress(b"<urn:a> <urn:b> <urn:c> .\n" * 400_000, preset=0) * 300
         self.assertEqual(server.request("PUT", "/store?default", body, TURTLE).status, 503)
         self.assertEqual(server.update("CLEAR SILENT GRAPH <urn:none>").status, 204)
         self.assert_serves(server)
