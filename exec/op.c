@@ -16,13 +16,13 @@ void exec_clear(Exec *exec)
 Op *op_open(Exec *exec, Plan *plan, const Feeder *feeder)
 {
     static OpConstructor *const CONSTRUCTORS[N_PLAN_KINDS] = {
-        [PLAN_VALUES] = values_open,      [PLAN_FEED] = feed_open,           [PLAN_SCAN] = scan_open,
-        [PLAN_LOOKUP] = lookup_open,      [PLAN_HASH_JOIN] = hash_join_open, [PLAN_HASH_MINUS] = hash_minus_open,
-        [PLAN_UNION] = union_open,        [PLAN_OPTIONAL] = optional_open,   [PLAN_EXISTS] = exists_open,
-        [PLAN_CLOSURE] = closure_open,    [PLAN_RESTRICT] = restrict_open,   [PLAN_FILTER] = filter_open,
-        [PLAN_EXTEND] = extend_open,      [PLAN_GROUP] = group_open,         [PLAN_SORT] = sort_open,
-        [PLAN_PROJECT] = project_open,    [PLAN_DISTINCT] = distinct_open,   [PLAN_SLICE] = slice_open,
-        [PLAN_CONSTRUCT] = construct_open};
+        [PLAN_VALUES] = values_open,       [PLAN_FEED] = feed_open,           [PLAN_SCAN] = scan_open,
+        [PLAN_LOOKUP] = lookup_open,       [PLAN_HASH_JOIN] = hash_join_open, [PLAN_HASH_MINUS] = hash_minus_open,
+        [PLAN_UNION] = union_open,         [PLAN_OPTIONAL] = optional_open,   [PLAN_EXISTS] = exists_open,
+        [PLAN_CLOSURE] = closure_open,     [PLAN_RESTRICT] = restrict_open,   [PLAN_FILTER] = filter_open,
+        [PLAN_EXTEND] = extend_open,       [PLAN_GROUP] = group_open,         [PLAN_SORT] = sort_open,
+        [PLAN_PROJECT] = project_open,     [PLAN_DISTINCT] = distinct_open,   [PLAN_SLICE] = slice_open,
+        [PLAN_CONSTRUCT] = construct_open, [PLAN_PARALLEL] = parallel_open};
     return CONSTRUCTORS[plan->kind](exec, plan, feeder);
 }
 

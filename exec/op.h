@@ -1,4 +1,4 @@
-/* The shape of every operator, and what they share. All of one run belong to one thread. */
+/* The shape of every operator, and what they share. All of one Exec belong to one thread at a time. */
 #pragma once
 
 #include "exec/batch.h"
@@ -14,7 +14,8 @@ typedef struct {
     const char *base;
     uint32_t n_variables;
     uint32_t batch_rows; /* at most MAX_BATCH_ROWS */
-    bool profiles;       /* count into Plan.actual */
+    uint32_t n_threads;
+    bool profiles; /* count into Plan.actual */
 
     Evaluator *evaluator; /* NULL until needed */
     Buffer row, values;   /* for evaluating */

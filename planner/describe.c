@@ -36,14 +36,16 @@ void describe_pattern(GString *out, const PlanRequest *request, const Pattern *p
 
 const char *describe_kind(const Plan *plan)
 {
-    static const char *const NAMES[N_PLAN_KINDS] = {
-        [PLAN_VALUES] = "values",      [PLAN_FEED] = "outer rows",     [PLAN_SCAN] = "scan",
-        [PLAN_LOOKUP] = "index join",  [PLAN_HASH_JOIN] = "hash join", [PLAN_HASH_MINUS] = "hash minus",
-        [PLAN_UNION] = "union",        [PLAN_OPTIONAL] = "optional",   [PLAN_EXISTS] = "semi-join",
-        [PLAN_CLOSURE] = "path",       [PLAN_RESTRICT] = "in blocks",  [PLAN_FILTER] = "filter",
-        [PLAN_EXTEND] = "bind",        [PLAN_GROUP] = "group",         [PLAN_SORT] = "sort",
-        [PLAN_PROJECT] = "project",    [PLAN_DISTINCT] = "distinct",   [PLAN_SLICE] = "slice",
-        [PLAN_CONSTRUCT] = "construct"};
+    static const char *const NAMES[N_PLAN_KINDS] = {[PLAN_VALUES] = "values",       [PLAN_FEED] = "outer rows",
+                                                    [PLAN_SCAN] = "scan",           [PLAN_LOOKUP] = "index join",
+                                                    [PLAN_HASH_JOIN] = "hash join", [PLAN_HASH_MINUS] = "hash minus",
+                                                    [PLAN_UNION] = "union",         [PLAN_OPTIONAL] = "optional",
+                                                    [PLAN_EXISTS] = "semi-join",    [PLAN_CLOSURE] = "path",
+                                                    [PLAN_RESTRICT] = "in blocks",  [PLAN_FILTER] = "filter",
+                                                    [PLAN_EXTEND] = "bind",         [PLAN_GROUP] = "group",
+                                                    [PLAN_SORT] = "sort",           [PLAN_PROJECT] = "project",
+                                                    [PLAN_DISTINCT] = "distinct",   [PLAN_SLICE] = "slice",
+                                                    [PLAN_CONSTRUCT] = "construct", [PLAN_PARALLEL] = "on all threads"};
     if (plan_is_empty(plan))
         return "empty";
     if (plan_is_unit(plan))

@@ -1,6 +1,6 @@
 /* A physical plan: plain data in an arena, which exec/ turns into operators.
  *
- * Most operators extend the rows of their `input`. Four of them (UNION, OPTIONAL, EXISTS and CLOSURE) take their input
+ * Most operators extend the rows of their `input`. Those with `apply` (such as UNION and OPTIONAL) take their input
  * a chunk at a time and run their branches once per chunk. A PLAN_FEED leaf in the branch gives it the chunk's rows.
  * That is how bindings reach into nested patterns without a call per row. */
 #pragma once
@@ -56,6 +56,7 @@ typedef enum {
     PLAN_HASH_JOIN,  /* `join`; the one branch is built into a table */
     PLAN_HASH_MINUS, /* the same */
     PLAN_UNION,      /* `apply`; all that the branches give */
+    PLAN_PARALLEL,   /* `apply`; what the branch gives, in no fixed order */
     PLAN_OPTIONAL,   /* `apply` */
     PLAN_EXISTS,     /* `apply` */
     PLAN_CLOSURE,    /* `apply` and `closure`; the branch is one step */

@@ -77,9 +77,12 @@ void store_set_cache_size(Store *store, size_t bytes)
     store->cache_size = MAX(bytes, MIN_CACHE_SIZE);
 }
 
-void store_set_shared(Store *store, bool shared)
+bool store_set_shared(Store *store, bool shared)
 {
-    store->shared = shared;
+    bool was_shared = store->shared;
+    if (shared != was_shared) /* else other threads may be reading it */
+        store->shared = shared;
+    return was_shared;
 }
 
 uint64_t store_generation(const Store *store)

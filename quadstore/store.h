@@ -37,8 +37,9 @@ enum { STORE_CACHE_BYTES = 256 << 20 }; /* at first; it fills only as pages are 
 void store_set_cache_size(Store *store, size_t bytes);
 
 /* While on, several threads may use cursors, term readers, counts and dictionary lookups of the open snapshot at once.
- * Each cursor and term reader still belongs to one thread at a time. Switch only while no other thread uses `store`. */
-void store_set_shared(Store *store, bool shared);
+ * Each cursor and term reader still belongs to one thread at a time. Switch only while no other thread uses `store`.
+ * Returns the setting before. */
+bool store_set_shared(Store *store, bool shared);
 
 /* ---- Snapshots and changes ---- */
 

@@ -40,6 +40,8 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
                              .strategy = (Strategy)db->settings[SAINT_STRATEGY],
                              .use_text_index = !(skipped & SAINT_INDEX_TEXT),
                              .use_paths = !(skipped & SAINT_INDEX_PATHS),
+                             .n_threads = db_threads(db),
+                             .batch_rows = (uint32_t)db->settings[SAINT_BATCH_ROWS],
                              .explaining = options.explaining,
                              .deleted = options.operation ? &options.operation->deleted : NULL,
                              .inserted = options.operation ? &options.operation->inserted : NULL,
@@ -56,7 +58,8 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
                        .budget = budget,
                        .base = options.query->base,
                        .n_variables = run->plan.n_variables,
-                       .batch_rows = (uint32_t)db->settings[SAINT_BATCH_ROWS],
+                       .batch_rows = request->batch_rows,
+                       .n_threads = request->n_threads,
                        .profiles = options.explaining};
     return true;
 }

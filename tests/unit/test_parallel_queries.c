@@ -1,4 +1,4 @@
-/* Long answers on several threads. */
+/* Queries on several threads. */
 #include "tests/support/running.h"
 
 #include <setjmp.h>
@@ -57,11 +57,27 @@ static void a_failure_late_in_the_answer_leaves_it_visibly_broken(void **state)
     assert_null(strstr(answer->str, "</sparql>"));
 }
 
+static void counts_on_several_threads_are_right(void **state)
+{
+    TestDb *test = *state;
+    saint_set(test->db, SAINT_BATCH_ROWS, 7);
+    saint_set(test->db, SAINT_THREADS, 3);
+    g_autoptr(SaintQuery) query = must_prepare(
+        test, "SELECT (COUNT(*) AS ?all) (COUNT(?l) AS ?tagged) (COUNT(DISTINCT ?c) AS ?classes) {"
+              " ?s :next ?t . ?t a ?c ; :name ?n FILTER(!CONTAINS(?n, 'item 599')) OPTIONAL { ?t :tag/:label ?l } }");
+    g_autoptr(GString) plan = g_string_new(NULL);
+    assert_int_equal(saint_explain(query, SAINT_TABLE, append_to_gstring, plan), SAINT_OK);
+    assert_holds(plan->str, "on all threads");
+    g_autofree char *answer = must_serialise(query, SAINT_TSV);
+    assert_string_equal(answer, "?all\t?tagged\t?classes\n5988\t598\t2\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_thread_count_changes_no_byte),
         cmocka_unit_test(batches_with_megabytes_of_text_keep_their_place),
+        cmocka_unit_test(counts_on_several_threads_are_right),
         cmocka_unit_test(a_failure_late_in_the_answer_leaves_it_visibly_broken),
     };
     return cmocka_run_group_tests(tests, items_set_up, items_tear_down);
