@@ -36,7 +36,9 @@ static uint32_t choose_part(Planner *planner, const Part *parts, uint32_t n_part
     for (uint32_t i = 0; i < MIN(n_parts, MAX_CANDIDATES) && n_parts > 1; i++) {
         double rows = estimate_part(planner, parts[i], input->certain);
         Vars variables = parts[i].node ? parts[i].node->possible : parts[i].component->variables;
-        bool fits = rows <= 1 || vars_meet(variables, input->certain); /* makes no product */
+        /* A product is risked only with VALUES, whose size is no estimate. */
+        bool is_values = parts[i].node && parts[i].node->kind == LOGICAL_VALUES;
+        bool fits = rows <= 1 || is_values || plan_is_unit(input) || vars_meet(variables, input->certain);
         if (fits > best_fits || (fits == best_fits && rows < best_rows)) {
             best = i;
             best_rows = rows;

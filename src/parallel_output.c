@@ -5,7 +5,7 @@
 #include "base/parallel.h"
 
 enum {
-    BATCHES_BEFORE_PARALLEL = 4,
+    MIN_BATCHES = 12,
     PARTS_PER_THREAD = 8,
     MAX_THREADS = 8,
     MAX_PART_TEXT = 1 << 20, /* a part with more is formatted straight into the output instead */
@@ -55,8 +55,9 @@ static unsigned count_threads(const SaintQuery *query)
 bool parallel_output_pays(const SaintQuery *query)
 {
     const Exec *exec = &query->run.exec;
-    return query->n_rows_given >= (uint64_t)BATCHES_BEFORE_PARALLEL * exec->batch_rows && !exec->profiles &&
-           count_threads(query) > 1;
+    double enough = (double)MIN_BATCHES * exec->batch_rows, n_given = (double)query->n_rows_given;
+    bool is_long = n_given >= 2 * enough || (n_given >= exec->batch_rows && query->run.plan.root->rows >= enough);
+    return is_long && !exec->profiles && count_threads(query) > 1;
 }
 
 static bool copy_computed(Part *part, TermTable *terms, GError **error)

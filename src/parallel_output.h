@@ -7,7 +7,7 @@
 typedef bool (*RowFormatter)(const void *context, Sink *sink, const Term *const *columns, size_t n_rows,
                              GError **error);
 
-/* Whether the running query has come far enough, and has the threads and the memory, for it to pay. */
+/* Whether the running query is long enough, and has the threads and the memory, for it to pay. */
 bool parallel_output_pays(const SaintQuery *query);
 
 /* Writes all rows that have not been fetched yet. The bytes are those that one thread would write. */

@@ -37,8 +37,8 @@ static void the_thread_count_changes_no_byte(void **state)
 static void batches_with_megabytes_of_text_keep_their_place(void **state)
 {
     TestDb *test = *state;
-    saint_set(test->db, SAINT_BATCH_ROWS, 1024);
-    g_autofree char *filler = g_strnfill(1500, 'x');
+    saint_set(test->db, SAINT_BATCH_ROWS, 200);
+    g_autofree char *filler = g_strnfill(6000, 'x');
     g_autofree char *text =
         g_strdup_printf("SELECT ?s (IF(?n < 5000, ?n, '%s') AS ?v) { ?s :number ?n } ORDER BY ?n", filler);
     check_same_bytes(test, text, SAINT_TSV);

@@ -49,6 +49,11 @@ static void bindings_reach_into_nested_patterns(void **state)
     check_reads_little(*state, "SELECT * { ?s :number 7 FILTER EXISTS { ?s ?p ?o } MINUS { ?s :next :i9 } }", 1);
 }
 
+static void two_short_lists_of_values_are_multiplied_first(void **state)
+{
+    check_reads_little(*state, "SELECT * { VALUES ?p { :name :next } VALUES ?s { :i1 :i2 :i3 } ?s ?p ?o }", 6);
+}
+
 static void a_path_starts_from_its_bound_end(void **state)
 {
     check_reads_little(*state, "SELECT * { ?s :next+ :i5 }", 5);
@@ -114,6 +119,7 @@ int main(void)
         cmocka_unit_test(a_range_filter_becomes_a_range_scan),
         cmocka_unit_test(a_prefix_becomes_a_dictionary_range),
         cmocka_unit_test(bindings_reach_into_nested_patterns),
+        cmocka_unit_test(two_short_lists_of_values_are_multiplied_first),
         cmocka_unit_test(a_path_starts_from_its_bound_end),
         cmocka_unit_test(a_limit_stops_early),
         cmocka_unit_test(a_plain_count_comes_from_the_stored_counts),
