@@ -8,9 +8,12 @@
 
 #define FUNCTIONS(X)                                                                                                   \
     X(archive_read_new)                                                                                                \
-    X(archive_read_support_format_tar) X(archive_read_support_format_zip_streamable) X(archive_read_open)              \
-        X(archive_read_next_header) X(archive_read_data) X(archive_read_free) X(archive_error_string)                  \
-            X(archive_entry_pathname) X(archive_entry_filetype)
+    X(archive_read_support_format_tar)                                                                                 \
+    X(archive_read_support_format_zip_streamable)                                                                      \
+    X(archive_read_open)                                                                                               \
+    X(archive_read_next_header)                                                                                        \
+    X(archive_read_data)                                                                                               \
+    X(archive_read_free) X(archive_error_string) X(archive_entry_pathname) X(archive_entry_filetype)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)

@@ -13,8 +13,8 @@
     X(xmlCreatePushParserCtxt)                                                                                         \
     X(xmlCtxtUseOptions)                                                                                               \
     X(xmlParseChunk)                                                                                                   \
-    X(xmlFreeParserCtxt) X(xmlFreeDoc) X(xmlSAX2EntityDecl) X(xmlGetPredefinedEntity) X(xmlSAX2GetEntity)              \
-        X(xmlSAX2GetParameterEntity)
+    X(xmlFreeParserCtxt)                                                                                               \
+    X(xmlFreeDoc) X(xmlSAX2EntityDecl) X(xmlGetPredefinedEntity) X(xmlSAX2GetEntity) X(xmlSAX2GetParameterEntity)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)

@@ -21,9 +21,12 @@
     X(raptor_world_set_generate_bnodeid_handler)                                                                       \
     X(raptor_world_open)                                                                                               \
     X(raptor_new_parser)                                                                                               \
-    X(raptor_free_parser) X(raptor_parser_set_option) X(raptor_parser_set_statement_handler)                           \
-        X(raptor_parser_parse_start) X(raptor_parser_parse_chunk) X(raptor_new_uri) X(raptor_free_uri)                 \
-            X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
+    X(raptor_free_parser)                                                                                              \
+    X(raptor_parser_set_option)                                                                                        \
+    X(raptor_parser_set_statement_handler)                                                                             \
+    X(raptor_parser_parse_start)                                                                                       \
+    X(raptor_parser_parse_chunk)                                                                                       \
+    X(raptor_new_uri) X(raptor_free_uri) X(raptor_uri_as_counted_string) X(raptor_alloc_memory) X(raptor_free_memory)
 
 static struct {
     FUNCTIONS(LIBRARY_FIELD)
