@@ -9,7 +9,7 @@ const TermId *batch_column(const Batch *batch, Variable variable)
 
 void table_init(Table *table, Vars layout, Budget *budget, const char *purpose)
 {
-    *table = (Table){.rows = {layout, g_new0(TermId *, layout.count)}, .budget = budget, .purpose = purpose};
+    *table = (Table){.rows = {layout, g_new0(TermId *, layout.count), 0}, .budget = budget, .purpose = purpose};
 }
 
 void table_clear(Table *table)

@@ -110,6 +110,7 @@ static Partial start_with(const Problem *problem, uint32_t start)
         return partial;
     }
     const Plan *input = problem->input;
+    g_assert(input);
     partial.tree = (JoinTree){.kind = TREE_INPUT, .key = input->sorted_by, .rows = MAX(input->rows, FEWEST_ROWS)};
     /* With 1, a join takes the other side's count, and so assumes that every row of the input finds its partners. */
     for (uint32_t i = 0; i < problem->variables.count; i++)
