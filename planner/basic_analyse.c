@@ -8,9 +8,6 @@
 /* List entries that M3 lets the match visit for each pattern. Stopping early only prunes less. */
 enum { M3_WORK_PER_PATTERN = 50000 };
 
-/* M3 restricts a variable only if that leaves less than this share of the pattern's matches. */
-static const double WORTHWHILE_SHARE = 0.85;
-
 static const Match *match_against_index(Planner *planner, const Logical *node, Vars variables, const Known *from_input,
                                         const Known *hints)
 {
@@ -99,7 +96,7 @@ static void describe_for_m3(Planner *planner, const Basic *basic, Relation *rela
         alone = pattern_statistics(planner, pattern);
     take_statistics(relation, alone);
     double whole = MAX(estimate.rows_alone, 1e-9), share = CLAMP(estimate.rows / whole, 1e-9, 1);
-    relation->statistics.rows = alone.rows * share;
+    relation->statistics.rows = relation->indexed_rows = alone.rows * share;
     for (unsigned position = 0; position < GRAPH; position++) {
         Variable variable = pattern->at[position].variable;
         double distinct = estimate.distinct[position];
@@ -111,6 +108,7 @@ static void describe_for_m3(Planner *planner, const Basic *basic, Relation *rela
             continue;
         relation->ranges[position] = basic_domain(planner->arena, basic, variable);
         relation->scanned[position] = alone.rows * kept;
+        relation->spare_ranges |= 1U << position;
         relation->uses_index = true;
     }
 }
@@ -136,6 +134,7 @@ void basic_add_filters(Arena *arena, Relation *relation, const Conjunct *filters
         if (ranges) {
             share = fmin(share, (count_terms(ranges) + 0.5) / statistics->distinct[position]);
             relation->scanned[position] *= share;
+            relation->spare_ranges = 0;
             relation->ranges[position] = ranges_intersection(arena, relation->ranges[position], ranges);
         }
         statistics->rows *= share;

@@ -33,7 +33,10 @@ static Access access_for(const Builder *builder, const Relation *relation, unsig
 static Plan *build_scan(const Builder *builder, const Relation *relation, Variable wanted)
 {
     double rows = relation->statistics.rows;
-    Access access = access_for(builder, relation, 0, wanted, sort_cost(rows));
+    /* With no known use for an order, the subject's is the likeliest to save a sort later. */
+    Access access = wanted != NO_VARIABLE
+                        ? access_for(builder, relation, 0, wanted, sort_cost(rows))
+                        : access_for(builder, relation, 0, relation->pattern.at[SUBJECT].variable, sort_cost(rows) / 4);
     return conjuncts_apply(builder->planner, builder->filters, plan_access(builder->planner, NULL, &access, rows));
 }
 
@@ -106,8 +109,10 @@ static bool enforce_domain(Builder *builder, const Basic *basic, Relation *relat
         if (other == dropped || !has_variable(other, variable))
             continue;
         for (unsigned position = 0; position < GRAPH; position++)
-            if (other->pattern.at[position].variable == variable)
+            if (other->pattern.at[position].variable == variable) {
                 other->ranges[position] = ranges_intersection(planner->arena, other->ranges[position], domain);
+                other->spare_ranges &= ~(1U << position);
+            }
         is_bound = other->uses_index = true;
     }
     return is_bound;

@@ -113,8 +113,12 @@ Access relation_access(Arena *arena, const Relation *relation, unsigned keys, Va
                      .uses_index = relation->uses_index};
     unsigned fixed = constant_positions(pattern) | keys;
     access.n_fixed = (uint32_t)__builtin_popcount(fixed);
+    /* One variable's domain often implies the others', and testing those would drop nothing. */
+    unsigned lead = lead_of(pattern, access.order), untested = fixed;
+    if (lead < GRAPH && relation->indexed_rows > WORTHWHILE_SHARE * relation->scanned[lead])
+        untested |= relation->spare_ranges & ~(1U << lead);
     for (unsigned position = 0; position < GRAPH; position++)
-        access.ranges[position] = fixed >> position & 1 ? NULL : relation->ranges[position];
+        access.ranges[position] = untested >> position & 1 ? NULL : relation->ranges[position];
     access.ranges[GRAPH] = ranges_intersection(arena, pattern->graphs, relation->ranges[GRAPH]);
     return access;
 }

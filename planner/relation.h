@@ -4,10 +4,15 @@
 #include "planner/plan.h"
 #include "planner/statistics.h"
 
+/* M3 restricts a variable only if that leaves less than this share of the matches. */
+#define WORTHWHILE_SHARE 0.85
+
 typedef struct {
     Pattern pattern;
     uint32_t number;                   /* in the match against the block graph, or NOT_FOUND */
     const Ranges *ranges[N_POSITIONS]; /* what filters and the index allow for each variable */
+    unsigned spare_ranges;             /* a bit for each of those that no answer depends on */
+    double indexed_rows;               /* matches within all that the index allows */
     const uint64_t *blocks;            /* to test each quad against, or NULL */
     const BlockId *block;
     const uint64_t *blocks_kept;
