@@ -34,6 +34,16 @@ def gain(pairs: Pairs, measure: str) -> float:
     return geometric_mean(ratio(getattr(plain, measure), getattr(indexed, measure)) for plain, indexed in pairs)
 
 
+def gain_with_empty(pairs: Pairs, measure: str) -> float:
+    """The same over all queries. One that reads nothing with the index counts as reading one page or quad."""
+    return geometric_mean(ratio(getattr(plain, measure), max(getattr(indexed, measure), 1)) for plain, indexed in pairs)
+
+
+def judge_gain(aim: str, pairs: Pairs, measure: str, bound: float) -> Target:
+    remark = f"{show(gain(pairs, measure))}× without the queries that read nothing"
+    return judge(aim, [(gain_with_empty(pairs, measure), remark)], bound, "×")
+
+
 def structured(pairs: Pairs) -> Pairs:
     return [pair for pair in pairs if pair[0].category == "C3"]
 
@@ -49,8 +59,8 @@ def index_targets(results: Results) -> list[Target]:
     lubm = structured(results.pairs("lubm", DEFAULT))
     longest = [pair for pair in results.pairs("chain", PAPER) if pair[0].query == "C50"]
     return [
-        judge("LUBM, structured queries, fewer page reads", [(gain(lubm, "page_reads"), "")], 3, "×"),
-        judge("LUBM, structured queries, fewer quads read", [(gain(lubm, "quads_read"), "")], 4, "×"),
+        judge_gain("LUBM, structured queries, fewer page reads", lubm, "page_reads", 3),
+        judge_gain("LUBM, structured queries, fewer quads read", lubm, "quads_read", 4),
         judge("LUBM, page reads for an answer that is empty by structure",
               [(run.page_reads, run.query) for _, run in lubm if run.rows == 0], 0, "", at_least=False),
         judge("CHAIN C50 with the full index, fewer page reads",

@@ -1,5 +1,5 @@
-/* Runs the branch on several threads, each with operators of its own, which take chunks of the one input in turn.
- * The threads work until each has a full table of rows or the input ends. They do not outlive a call. */
+/* Runs the branch on several threads, each with operators and a connection of its own, which take chunks of the one
+ * input in turn. The threads work until each has a full table of rows or the input ends. They do not outlive a call. */
 #include "base/parallel.h"
 #include "exec/chunker.h"
 #include "exec/evaluation.h"
@@ -85,10 +85,7 @@ static const Batch *parallel_next(Op *op, GError **error)
         }
         if (!has_work(parallel))
             return &NO_MORE_ROWS;
-        bool was_shared = store_set_shared(op->exec->store, true);
-        bool done = parallel_for(parallel->n_workers, parallel->n_workers, work, parallel, error);
-        store_set_shared(op->exec->store, was_shared);
-        if (!done)
+        if (!parallel_for(parallel->n_workers, parallel->n_workers, work, parallel, error))
             return NULL;
         parallel->current = 0;
     }
@@ -114,17 +111,20 @@ static void parallel_free(Op *op)
         table_clear(&worker->rows);
         exec_clear(&worker->exec);
         term_table_free(worker->exec.terms);
+        if (worker->exec.store != op->exec->store)
+            store_return_twin(op->exec->store, worker->exec.store);
     }
     g_free(parallel->workers);
     chunker_clear(&parallel->chunker);
     pthread_mutex_destroy(&parallel->lock);
 }
 
-static void start_worker(Worker *worker, const Op *owner)
+static void start_worker(Worker *worker, Store *store, const Op *owner)
 {
     Exec *exec = owner->exec;
     worker->exec = *exec;
-    worker->exec.terms = term_table_new(exec->store, exec->budget);
+    worker->exec.store = store;
+    worker->exec.terms = term_table_new(store, exec->budget);
     worker->exec.evaluator = evaluator_fork(exec_evaluator(exec));
     worker->exec.row = worker->exec.values = (Buffer){0};
     table_init(&worker->chunk, owner->plan->input->columns, exec->budget, "running the query");
@@ -142,10 +142,12 @@ Op *parallel_open(Exec *exec, Plan *plan, const Feeder *feeder)
     parallel->chunker.limit = MIN(parallel->chunker.limit, BATCHES_PER_TURN * exec->batch_rows);
     size_t affordable = CLAMP(budget_left(exec->budget) / BYTES_PER_WORKER, 1, MAX_WORKERS);
     /* The counts of a profile are not guarded. */
-    parallel->n_workers = exec->profiles ? 1 : (unsigned)MIN(exec->n_threads, affordable);
-    parallel->workers = g_new0(Worker, parallel->n_workers);
-    for (unsigned i = 0; i < parallel->n_workers; i++)
-        start_worker(&parallel->workers[i], &parallel->base);
+    size_t n_wanted = exec->profiles ? 1 : MIN(exec->n_threads, affordable);
+    parallel->workers = g_new0(Worker, n_wanted);
+    for (Store *twin; n_wanted > 1 && parallel->n_workers < n_wanted && (twin = store_borrow_twin(exec->store));)
+        start_worker(&parallel->workers[parallel->n_workers++], twin, &parallel->base);
+    if (!parallel->n_workers)
+        start_worker(&parallel->workers[parallel->n_workers++], exec->store, &parallel->base);
     parallel_rewind(&parallel->base);
     return &parallel->base;
 }

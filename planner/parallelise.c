@@ -4,7 +4,7 @@
 #include "sparql/evaluate.h"
 
 /* Fewer batches are done before a thread has started. Each thread builds its own copy of a hash table. */
-static const double MIN_SCANNED_BATCHES = 24, MAX_BUILT_ROWS = 30000;
+static const double MIN_SCANNED_BATCHES = 48, MAX_BUILT_ROWS = 30000;
 
 /* Each thread has computed terms of its own, so none may be passed on. */
 static bool may_run_on_any_thread(const Plan *plan)

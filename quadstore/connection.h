@@ -53,15 +53,14 @@ struct Store {
     VectorCache *vector_cache;
     PathList *path_list;
 
-    GRecMutex lock;
-    uint64_t page_requests, dictionary_page_requests;
-    atomic_uint_fast64_t quads_read;
+    GPtrArray *idle_twins;
+
+    StoreCounters counters;
     unsigned dictionary_depth;
 
     bool is_waiting_to_write;
     bool is_spoilt; /* the open transaction can only be rolled back */
     bool vectors_disabled;
-    bool shared;
 };
 
 /* ---- Connecting ---- */
@@ -98,23 +97,9 @@ static inline bool connection_has_lost_transaction(const Store *store)
            (!store->sqlite || sqlite3_get_autocommit(store->sqlite));
 }
 
-/* ---- Threads. The lock is recursive, and taken only while the store is shared. ---- */
+/* ---- Counting pages ---- */
 
-void store_lock_contended(Store *store);
-
-static inline void store_lock(Store *store)
-{
-    if (store->shared && !g_rec_mutex_trylock(&store->lock))
-        store_lock_contended(store);
-}
-
-static inline void store_unlock(Store *store)
-{
-    if (store->shared)
-        g_rec_mutex_unlock(&store->lock);
-}
-
-/* Take the lock, and count the pages read in between as the dictionary's. They nest. */
+/* Count the pages read in between as the dictionary's. They nest. */
 Store *dictionary_enter(Store *store);
 void dictionary_leave(Store *store);
 
@@ -122,12 +107,12 @@ typedef Store DictionaryScope;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(DictionaryScope, dictionary_leave)
 #define DICTIONARY_SCOPE(store) G_GNUC_UNUSED g_autoptr(DictionaryScope) dictionary_scope = dictionary_enter(store)
 
-/* Moves SQLite's counts of page requests into `page_requests`. */
+/* Moves SQLite's counts of page requests into `counters`. */
 void connection_count_pages(Store *store);
 
 /* ---- SQL ---- */
 
-/* A prepared statement, which holds the lock from sql_open() to sql_close(). */
+/* A prepared statement. */
 typedef struct Sql Sql;
 
 /* `text` is static: statements are kept by its address. One statement cannot be open twice. */

@@ -35,10 +35,8 @@ struct Cursor {
 
 Cursor *cursor_open_on_runs(Store *store, Order order, bool with_blocks)
 {
-    store_lock(store);
     GPtrArray *idle = store->idle_cursors[order];
     Cursor *cursor = idle && idle->len ? g_ptr_array_steal_index_fast(idle, idle->len - 1) : g_new0(Cursor, 1);
-    store_unlock(store);
     cursor->store = store;
     cursor->order = order;
     cursor->with_blocks = with_blocks;
@@ -50,9 +48,7 @@ Cursor *cursor_open_on_runs(Store *store, Order order, bool with_blocks)
 Cursor *cursor_open(Store *store, Order order, bool with_blocks)
 {
     Cursor *cursor = cursor_open_on_runs(store, order, with_blocks);
-    store_lock(store);
     cursor->uses_vectors = order <= ORDER_OSPG && !with_blocks && vectors_prepare(store);
-    store_unlock(store);
     return cursor;
 }
 
@@ -69,7 +65,6 @@ void cursor_free(Cursor *cursor)
     if (!cursor)
         return;
     Store *store = cursor->store;
-    store_lock(store);
     GPtrArray **idle = &store->idle_cursors[cursor->order];
     if (!*idle)
         *idle = g_ptr_array_new_with_free_func(destroy);
@@ -78,7 +73,6 @@ void cursor_free(Cursor *cursor)
         g_ptr_array_add(*idle, cursor);
     else
         destroy(cursor);
-    store_unlock(store);
 }
 
 void cursors_forget(Store *store)
@@ -122,7 +116,6 @@ static bool fail_damaged(const Cursor *cursor, GError **error)
 static bool fetch(Cursor *cursor, bool descends, GError **error)
 {
     Store *store = cursor->store;
-    store_lock(store);
     int status = descends ? restart_at(cursor, &cursor->floor) : SQLITE_OK;
     if (status == SQLITE_OK)
         status = sqlite3_step(cursor->statement);
@@ -130,10 +123,8 @@ static bool fetch(Cursor *cursor, bool descends, GError **error)
     cursor->has_run = status == SQLITE_ROW &&
                       run_copy(&cursor->run, column_bytes(cursor->statement, 0), column_bytes(cursor->statement, 1)) &&
                       key_compare(&cursor->run.last, &cursor->floor) >= 0;
-    bool succeeded = cursor->has_run || cursor->is_past_end ||
-                     (status == SQLITE_ROW ? fail_damaged(cursor, error) : connection_fail(store, status, error));
-    store_unlock(store);
-    return succeeded;
+    return cursor->has_run || cursor->is_past_end ||
+           (status == SQLITE_ROW ? fail_damaged(cursor, error) : connection_fail(store, status, error));
 }
 
 static bool open_run(Cursor *cursor, GError **error)
@@ -210,12 +201,7 @@ static RowRange rows_in_range(Cursor *cursor, const Key *low)
 
 static const QuadBatch *lend(Cursor *cursor)
 {
-    atomic_uint_fast64_t *total = &cursor->store->quads_read;
-    if (cursor->store->shared)
-        atomic_fetch_add_explicit(total, cursor->batch.n_quads, memory_order_relaxed);
-    else
-        atomic_store_explicit(total, atomic_load_explicit(total, memory_order_relaxed) + cursor->batch.n_quads,
-                              memory_order_relaxed);
+    cursor->store->counters.quads_read += cursor->batch.n_quads;
     return &cursor->batch;
 }
 

@@ -68,12 +68,9 @@ static bool look_up(Store *store, const Term *term, bool interns, TermId *id, GE
         return !interns || FAIL(error, ERROR_LIMIT, "cannot store a term of more than %d bytes", MAX_KEY_SIZE);
     g_autofree char *buffer = g_malloc(term_key_size(term));
     Text key = term_key_write(term, buffer);
-    store_lock(store);
     *id = new_terms_find(store, key);
-    bool succeeded = id->bits || (dictionary_find_stored(store, key, id, error) &&
-                                  (!interns || new_terms_note(store, key, id, error)));
-    store_unlock(store);
-    return succeeded;
+    return id->bits ||
+           (dictionary_find_stored(store, key, id, error) && (!interns || new_terms_note(store, key, id, error)));
 }
 
 bool dictionary_find(Store *store, const Term *term, TermId *id, GError **error)

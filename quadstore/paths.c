@@ -69,11 +69,9 @@ static PathList *take_list(Store *store, GError **error)
 
 bool paths_list(Store *store, const StoredPath **paths, size_t *n_paths, GError **error)
 {
-    store_lock(store);
     if (!store->path_list)
         store->path_list = read_list(store, error);
     const PathList *list = store->path_list;
-    store_unlock(store);
     *n_paths = list ? list->paths->len : 0;
     *paths = *n_paths ? path_at(list, 0) : NULL;
     return list != NULL;

@@ -8,16 +8,6 @@ struct Sql {
     bool writes;
 };
 
-void store_lock_contended(Store *store)
-{
-    /* The lock is held for well under a microsecond, far less than it takes to sleep and wake. */
-    enum { N_TRIES = 200 };
-    for (unsigned attempt = 0; attempt < N_TRIES; attempt++)
-        if (g_rec_mutex_trylock(&store->lock))
-            return;
-    g_rec_mutex_lock(&store->lock);
-}
-
 /* ---- Counting pages ---- */
 
 void connection_count_pages(Store *store)
@@ -28,12 +18,11 @@ void connection_count_pages(Store *store)
     sqlite3_db_status(store->sqlite, SQLITE_DBSTATUS_CACHE_HIT, &n_hits, &unused, true);
     sqlite3_db_status(store->sqlite, SQLITE_DBSTATUS_CACHE_MISS, &n_misses, &unused, true);
     uint64_t n_requests = (uint64_t)(unsigned)n_hits + (unsigned)n_misses;
-    *(store->dictionary_depth ? &store->dictionary_page_requests : &store->page_requests) += n_requests;
+    *(store->dictionary_depth ? &store->counters.dictionary_page_reads : &store->counters.page_reads) += n_requests;
 }
 
 Store *dictionary_enter(Store *store)
 {
-    store_lock(store);
     if (store->dictionary_depth == 0)
         connection_count_pages(store);
     store->dictionary_depth++;
@@ -45,7 +34,6 @@ void dictionary_leave(Store *store)
     if (store->dictionary_depth == 1)
         connection_count_pages(store);
     store->dictionary_depth--;
-    store_unlock(store);
 }
 
 /* ---- Statements ---- */
@@ -62,7 +50,7 @@ void sql_forget_statements(Store *store)
     g_clear_pointer(&store->statements, g_hash_table_unref);
 }
 
-static Sql *prepare(Store *store, const char *text, GError **error)
+Sql *sql_open(Store *store, const char *text, GError **error)
 {
     if (!store->statements)
         store->statements = g_hash_table_new_full(NULL, NULL, NULL, free_statement);
@@ -81,20 +69,10 @@ static Sql *prepare(Store *store, const char *text, GError **error)
     return sql;
 }
 
-Sql *sql_open(Store *store, const char *text, GError **error)
-{
-    store_lock(store);
-    Sql *sql = prepare(store, text, error);
-    if (!sql)
-        store_unlock(store);
-    return sql;
-}
-
 void sql_close(Sql *sql)
 {
     sqlite3_reset(sql->statement);
     sql->bind_status = SQLITE_OK;
-    store_unlock(sql->store);
 }
 
 static void note_binding(Sql *sql, int status)
@@ -250,7 +228,6 @@ static int copy_row(Store *store, RowTable table, sqlite3_int64 rowid, GByteArra
 
 bool sql_read_row(Store *store, RowTable table, uint64_t rowid, GByteArray *row, GError **error)
 {
-    store_lock(store);
     int status =
         connection_has_lost_transaction(store) ? SQLITE_ABORT : copy_row(store, table, (sqlite3_int64)rowid, row);
     bool succeeded = status == SQLITE_OK || status == SQLITE_ERROR || connection_fail(store, status, error);
@@ -258,6 +235,5 @@ bool sql_read_row(Store *store, RowTable table, uint64_t rowid, GByteArray *row,
         g_byte_array_set_size(row, 0);
         g_clear_pointer(&store->row_handles[table], sqlite3_blob_close);
     }
-    store_unlock(store);
     return succeeded;
 }

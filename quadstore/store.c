@@ -20,7 +20,6 @@ Store *store_new(const char *path, StoreMode mode)
     store->patience_ms = DEFAULT_PATIENCE_MS;
     store->cache_size = STORE_CACHE_BYTES;
     store->earlier_states = g_array_new(false, false, sizeof(State));
-    g_rec_mutex_init(&store->lock);
     return store;
 }
 
@@ -45,12 +44,12 @@ void store_close(Store *store)
 {
     if (!store)
         return;
+    g_clear_pointer(&store->idle_twins, g_ptr_array_unref);
     store_forget_ids(store);
     vectors_free_cache(store);
     paths_forget(store);
     connection_close(store);
     g_array_unref(store->earlier_states);
-    g_rec_mutex_clear(&store->lock);
     g_free(store->shown_path);
     g_free(store->path);
     g_free(store);
@@ -77,14 +76,6 @@ void store_set_cache_size(Store *store, size_t bytes)
     store->cache_size = MAX(bytes, MIN_CACHE_SIZE);
 }
 
-bool store_set_shared(Store *store, bool shared)
-{
-    bool was_shared = store->shared;
-    if (shared != was_shared) /* else other threads may be reading it */
-        store->shared = shared;
-    return was_shared;
-}
-
 uint64_t store_generation(const Store *store)
 {
     return store->state.generation;
@@ -99,11 +90,8 @@ StoreTotals store_totals(const Store *store)
 
 StoreCounters store_counters(Store *store)
 {
-    store_lock(store);
     connection_count_pages(store);
-    StoreCounters counters = {store->page_requests, store->dictionary_page_requests, atomic_load(&store->quads_read)};
-    store_unlock(store);
-    return counters;
+    return store->counters;
 }
 
 bool store_size(Store *store, uint64_t *bytes, GError **error)

@@ -1,8 +1,8 @@
 /* One connection to a database file: snapshots, changes, and the small facts kept beside the quads.
  *
  * Everything in quadstore/ that reads needs a snapshot or a change to be open, and everything that writes needs a
- * change. After a failed write the change must be ended without keeping it. One thread at a time, except as
- * store_set_shared() allows. docs/format.md describes the file. */
+ * change. After a failed write the change must be ended without keeping it. One thread at a time.
+ * docs/format.md describes the file. */
 #pragma once
 
 #include "base/budget.h"
@@ -36,10 +36,11 @@ enum { STORE_CACHE_BYTES = 256 << 20 }; /* at first; it fills only as pages are 
 /* Bounds the cache of pages, from the next snapshot or change on. */
 void store_set_cache_size(Store *store, size_t bytes);
 
-/* While on, several threads may use cursors, term readers, counts and dictionary lookups of the open snapshot at once.
- * Each cursor and term reader still belongs to one thread at a time. Switch only while no other thread uses `store`.
- * Returns the setting before. */
-bool store_set_shared(Store *store, bool shared);
+/* Lends another connection that holds the same snapshot, for another thread to read with. NULL if there can be none: in
+ * a change, or after a later commit. Return it before the snapshot ends; what it has read then counts as the store's.
+ */
+Store *store_borrow_twin(Store *store);
+void store_return_twin(Store *store, Store *twin);
 
 /* ---- Snapshots and changes ---- */
 

@@ -48,10 +48,10 @@ bool vectors_size(Store *store, uint64_t *bytes, GError **error)
     return !vectors_exist(store) || sql_size_of_tables(store, "vectors", bytes, error);
 }
 
-/* ---- The cache. Threads read `segments` without the lock, and nothing leaves it while they may run. ---- */
+/* ---- The cache ---- */
 
 struct VectorCache {
-    const uint8_t *_Atomic *segments; /* by number, then side */
+    const uint8_t **segments; /* by number, then side */
     size_t n_slots;
     GArray *filled; /* of size_t: which of them are set, so that emptying costs no more than filling did */
     Arena *arena;
@@ -69,7 +69,7 @@ void vectors_forget(Store *store)
     if (!cache || cache->filled->len == 0)
         return;
     for (guint i = 0; i < cache->filled->len; i++)
-        atomic_store_explicit(&cache->segments[g_array_index(cache->filled, size_t, i)], NULL, memory_order_relaxed);
+        cache->segments[g_array_index(cache->filled, size_t, i)] = NULL;
     g_array_set_size(cache->filled, 0);
     arena_reset(cache->arena);
 }
@@ -79,7 +79,7 @@ void vectors_free_cache(Store *store)
     VectorCache *cache = g_steal_pointer(&store->vector_cache);
     if (!cache)
         return;
-    g_free((void *)cache->segments);
+    g_free(cache->segments);
     g_array_unref(cache->filled);
     arena_free(cache->arena);
     g_byte_array_unref(cache->row);
@@ -108,7 +108,7 @@ static const uint8_t *keep_segment(Store *store, size_t index, const GByteArray 
         return row->len ? memcpy(room->segment, row->data, row->len) : EMPTY;
     const uint8_t *segment = row->len ? memcpy(arena_bytes(cache->arena, row->len), row->data, row->len) : EMPTY;
     g_array_append_val(cache->filled, index);
-    atomic_store_explicit(&cache->segments[index], segment, memory_order_release);
+    cache->segments[index] = segment;
     return segment;
 }
 
@@ -116,11 +116,9 @@ static const uint8_t *find_segment(Store *store, Side side, uint64_t number, Vec
 {
     const VectorCache *cache = store->vector_cache;
     size_t index = number * N_SIDES + side;
-    const uint8_t *segment =
-        index < cache->n_slots ? atomic_load_explicit(&cache->segments[index], memory_order_acquire) : NULL;
+    const uint8_t *segment = index < cache->n_slots ? cache->segments[index] : NULL;
     if (G_LIKELY(segment))
         return segment;
-    store_lock(store);
     GByteArray *row = cache->row;
     if (sql_read_row(store, ROWS_OF_VECTORS, rowid_of(side, number), row, error)) {
         if (row->len == 0 || segment_is_intact(row->data, row->len, rowid_of(side, number)))
@@ -128,7 +126,6 @@ static const uint8_t *find_segment(Store *store, Side side, uint64_t number, Vec
         else
             store_set_damaged(store, error, "a segment of the vectors is corrupt");
     }
-    store_unlock(store);
     return segment;
 }
 

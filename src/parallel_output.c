@@ -1,15 +1,18 @@
-/* Works in waves of parts. While the other threads format one wave, the calling thread writes out the wave before,
- * refills it with ids from the plan, and then helps. So only that thread runs operators and the user's callback. */
+/* The answer goes round in parts. Any thread turns a part's ids into text. The calling thread writes the parts out in
+ * order and refills them from the plan, so only it runs operators and the user's callback. */
 #include "src/parallel_output.h"
 
 #include "base/parallel.h"
 
+#include <pthread.h>
+
 enum {
-    MIN_BATCHES = 12,
-    PARTS_PER_THREAD = 8,
+    MIN_BATCHES = 32,     /* fewer are written before other threads have connected */
+    BATCHES_PER_PART = 8, /* neighbouring rows share chunks of the dictionary, which each thread decodes for itself */
+    LAPS_PER_START = 64,  /* of all parts, before the threads are started anew */
     MAX_THREADS = 8,
-    MAX_PART_TEXT = 1 << 20, /* a part with more is formatted straight into the output instead */
-    BYTES_PER_THREAD = 2 * PARTS_PER_THREAD * MAX_PART_TEXT + TERM_CACHE_BYTES,
+    MAX_PART_TEXT = 4 << 20, /* a part with more is formatted straight into the output instead */
+    BYTES_PER_THREAD = 4 * MAX_PART_TEXT + 2 * TERM_CACHE_BYTES,
 };
 
 /* Only the calling thread may read the run's computed terms, so a part takes copies. */
@@ -19,37 +22,39 @@ typedef struct {
 } ComputedCell;
 
 typedef struct {
-    GArray *ids;      /* of TermId: the answer's columns, one after the other */
-    uint32_t n_rows;  /* 0 if the part is unused */
-    GArray *computed; /* of ComputedCell */
+    GArray *ids; /* of TermId: batch after batch, and in each the answer's columns */
+    uint32_t n_batches, n_rows[BATCHES_PER_PART];
+    GArray *computed; /* of ComputedCell, ascending */
     Arena *computed_texts;
     GString *text;
     bool is_too_long;
 } Part;
 
 typedef struct {
+    Store *store;
     TermReader *reader;
     Term *terms;
     const Term **columns;
     Part *part; /* that `sink` writes to */
     Sink sink;
-} Worker;
+} Formatter;
 
 typedef struct {
     SaintQuery *query;
     RowFormatter format;
     const void *context;
     Sink *sink;
-    Part *formatting, *refilling; /* the two waves */
-    size_t wave_size;
-    Worker *workers;
+    Part *parts;
     bool has_ended;
+    Formatter own;        /* the calling thread's, on the query's own connection */
+    pthread_mutex_t lock; /* guards `idle` */
+    GPtrArray *idle;      /* of Formatter: one for each thread */
 } Output;
 
 static unsigned count_threads(const SaintQuery *query)
 {
     size_t affordable = budget_left(&query->budget) / 2 / BYTES_PER_THREAD;
-    return (unsigned)MIN(MIN(db_threads(query->db), MAX_THREADS), affordable);
+    return (unsigned)MIN(MIN(query->run.exec.n_threads, MAX_THREADS), affordable);
 }
 
 bool parallel_output_pays(const SaintQuery *query)
@@ -60,12 +65,10 @@ bool parallel_output_pays(const SaintQuery *query)
     return is_long && !exec->profiles && count_threads(query) > 1;
 }
 
-static bool copy_computed(Part *part, TermTable *terms, GError **error)
+static bool copy_computed(Part *part, size_t first_cell, TermTable *terms, GError **error)
 {
     const TermId *ids = (const void *)part->ids->data;
-    g_array_set_size(part->computed, 0);
-    arena_reset(part->computed_texts);
-    for (size_t cell = 0; cell < part->ids->len; cell++) {
+    for (size_t cell = first_cell; cell < part->ids->len; cell++) {
         if (id_kind(ids[cell]) != ID_COMPUTED)
             continue;
         ComputedCell computed = {.cell = cell};
@@ -80,124 +83,152 @@ static bool copy_computed(Part *part, TermTable *terms, GError **error)
 static bool refill(Output *output, Part *part, GError **error)
 {
     Execution *run = &output->query->run;
-    const Batch *batch = execution_next(run, error);
-    if (!batch)
-        return false;
-    part->n_rows = batch->n_rows;
-    output->has_ended = !batch->n_rows;
-    output->query->n_rows_given += batch->n_rows;
+    part->n_batches = 0;
     g_array_set_size(part->ids, 0);
-    for (uint32_t i = 0; i < run->plan.n_columns; i++)
-        g_array_append_vals(part->ids, execution_column(run, batch, i), batch->n_rows);
-    return copy_computed(part, run->exec.terms, error);
+    g_array_set_size(part->computed, 0);
+    arena_reset(part->computed_texts);
+    while (!output->has_ended && part->n_batches < BATCHES_PER_PART &&
+           arena_size(part->computed_texts) < MAX_PART_TEXT) {
+        const Batch *batch = execution_next(run, error);
+        if (!batch)
+            return false;
+        size_t first_cell = part->ids->len;
+        output->has_ended = !batch->n_rows;
+        output->query->n_rows_given += batch->n_rows;
+        part->n_rows[part->n_batches] = batch->n_rows;
+        part->n_batches += !output->has_ended;
+        for (uint32_t i = 0; i < run->plan.n_columns; i++)
+            g_array_append_vals(part->ids, execution_column(run, batch, i), batch->n_rows);
+        if (!copy_computed(part, first_cell, run->exec.terms, error))
+            return false;
+    }
+    return true;
 }
 
-static bool format_part(const Output *output, Worker *worker, const Part *part, Sink *sink, GError **error)
+static bool format_part(const Output *output, Formatter *formatter, const Part *part, Sink *sink, GError **error)
 {
-    term_reader_release(worker->reader);
-    if (!term_reader_read(worker->reader, (const void *)part->ids->data, part->ids->len, worker->terms, 1, error))
-        return false;
-    for (size_t i = 0; i < part->computed->len; i++) {
-        const ComputedCell *computed = &g_array_index(part->computed, ComputedCell, i);
-        worker->terms[computed->cell] = computed->term;
+    size_t n_columns = output->query->run.plan.n_columns, first_cell = 0, n_placed = 0;
+    const ComputedCell *computed = (const void *)part->computed->data;
+    for (uint32_t batch = 0; batch < part->n_batches; batch++) {
+        size_t n_rows = part->n_rows[batch], n_cells = n_rows * n_columns;
+        term_reader_release(formatter->reader);
+        if (n_cells && !term_reader_read(formatter->reader, &g_array_index(part->ids, TermId, first_cell), n_cells,
+                                         formatter->terms, 1, error))
+            return false;
+        for (; n_placed < part->computed->len && computed[n_placed].cell < first_cell + n_cells; n_placed++)
+            formatter->terms[computed[n_placed].cell - first_cell] = computed[n_placed].term;
+        for (size_t i = 0; i < n_columns; i++)
+            formatter->columns[i] = formatter->terms + i * n_rows;
+        if (!output->format(output->context, sink, formatter->columns, n_rows, error))
+            return false;
+        first_cell += n_cells;
     }
-    for (size_t i = 0; i < output->query->run.plan.n_columns; i++)
-        worker->columns[i] = worker->terms + i * part->n_rows;
-    return output->format(output->context, sink, worker->columns, part->n_rows, error);
+    return true;
 }
 
 static bool add_to_part(void *context, const char *data, size_t length)
 {
-    Part *part = ((Worker *)context)->part;
+    Part *part = ((Formatter *)context)->part;
     part->is_too_long |= part->text->len + length > MAX_PART_TEXT;
     if (!part->is_too_long)
         g_string_append_len(part->text, data, (gssize)length);
     return true;
 }
 
-static bool write_and_refill(Output *output, GError **error)
-{
-    Part *end = output->refilling + output->wave_size;
-    for (Part *part = output->refilling; part < end && part->n_rows; part++) {
-        if (!part->is_too_long)
-            sink_text(output->sink, (Text){part->text->str, part->text->len});
-        else if (!format_part(output, &output->workers[0], part, output->sink, error))
-            return false;
-        if (output->sink->failed)
-            return sink_flush(output->sink, error);
-        part->n_rows = 0;
-    }
-    for (Part *part = output->refilling; part < end && !output->has_ended; part++)
-        if (!refill(output, part, error))
-            return false;
-    return true;
-}
-
-static bool run_task(void *context, size_t task, unsigned number, GError **error)
+static bool produce(void *context, G_GNUC_UNUSED size_t task, unsigned slot, GError **error)
 {
     Output *output = context;
-    if (task == 0)
-        return write_and_refill(output, error);
-    Worker *worker = &output->workers[number];
-    Part *part = worker->part = &output->formatting[task - 1];
+    pthread_mutex_lock(&output->lock);
+    Formatter *formatter = g_ptr_array_steal_index(output->idle, output->idle->len - 1);
+    pthread_mutex_unlock(&output->lock);
+    Part *part = formatter->part = &output->parts[slot];
     g_string_truncate(part->text, 0);
     part->is_too_long = false;
-    return format_part(output, worker, part, &worker->sink, error) && sink_flush(&worker->sink, error);
+    bool done = format_part(output, formatter, part, &formatter->sink, error) && sink_flush(&formatter->sink, error);
+    pthread_mutex_lock(&output->lock);
+    g_ptr_array_add(output->idle, formatter);
+    pthread_mutex_unlock(&output->lock);
+    return done;
 }
 
-static bool run_waves(Output *output, unsigned n_threads, GError **error)
+static bool consume(void *context, G_GNUC_UNUSED size_t task, unsigned slot, GError **error)
 {
-    do {
-        size_t n_parts = 0;
-        while (n_parts < output->wave_size && output->formatting[n_parts].n_rows)
-            n_parts++;
-        if (!parallel_for(n_threads, 1 + n_parts, run_task, output, error))
-            return false;
-        Part *formatted = output->formatting;
-        output->formatting = output->refilling;
-        output->refilling = formatted;
-    } while (output->formatting->n_rows || output->refilling->n_rows);
-    return true;
-}
-
-bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *context, Sink *sink, GError **error)
-{
-    Store *store = query->db->store;
-    unsigned n_threads = MAX(count_threads(query), 1);
-    size_t wave_size = (size_t)n_threads * PARTS_PER_THREAD, n_columns = query->run.plan.n_columns;
-    size_t n_cells = n_columns * query->run.exec.batch_rows;
-    size_t size = n_threads * n_cells * sizeof(Term) + 2 * wave_size * n_cells * sizeof(TermId);
-    if (!budget_take(&query->budget, size, "the answer", error))
+    Output *output = context;
+    Part *part = &output->parts[slot];
+    if (!part->is_too_long)
+        sink_text(output->sink, (Text){part->text->str, part->text->len});
+    else if (!format_part(output, &output->own, part, output->sink, error))
         return false;
-    g_autofree Part *parts = g_new(Part, 2 * wave_size);
-    g_autofree Worker *workers = g_new(Worker, n_threads);
-    for (Part *part = parts; part < parts + 2 * wave_size; part++)
+    return output->sink->failed ? sink_flush(output->sink, error) : refill(output, part, error);
+}
+
+static bool run_parts(Output *output, unsigned n_threads, GError **error)
+{
+    size_t n_parts = parallel_slots(n_threads);
+    output->parts = g_new(Part, n_parts);
+    bool done = true;
+    for (Part *part = output->parts; part < output->parts + n_parts; part++) {
         *part = (Part){.ids = g_array_new(false, false, sizeof(TermId)),
                        .computed = g_array_new(false, false, sizeof(ComputedCell)),
                        .computed_texts = arena_new(),
                        .text = g_string_new(NULL)};
-    for (Worker *worker = workers; worker < workers + n_threads; worker++) {
-        *worker = (Worker){.reader = term_reader_new(store, TERM_CACHE_BYTES / n_threads),
-                           .terms = g_new(Term, n_cells),
-                           .columns = g_new(const Term *, n_columns)};
-        sink_init(&worker->sink, add_to_part, worker);
+        done = done && refill(output, part, error);
     }
-    Output output = {query, format, context, sink, parts, parts + wave_size, wave_size, workers, false};
-    store_set_shared(store, true);
-    bool done = run_waves(&output, n_threads, error);
-    store_set_shared(store, false);
-    for (Worker *worker = workers; worker < workers + n_threads; worker++) {
-        term_reader_free(worker->reader);
-        g_free(worker->terms);
-        g_free(worker->columns);
-        sink_clear(&worker->sink);
-    }
-    for (Part *part = parts; part < parts + 2 * wave_size; part++) {
+    while (done && output->parts[0].n_batches)
+        done = parallel_pipeline(n_threads, LAPS_PER_START * n_parts, produce, consume, output, error);
+    for (Part *part = output->parts; part < output->parts + n_parts; part++) {
         g_array_unref(part->ids);
         g_array_unref(part->computed);
         arena_free(part->computed_texts);
         g_string_free(part->text, true);
     }
+    g_free(output->parts);
+    return done;
+}
+
+static void formatter_init(Formatter *formatter, Store *store, const Execution *run)
+{
+    *formatter = (Formatter){.store = store,
+                             .reader = term_reader_new(store, TERM_CACHE_BYTES),
+                             .terms = g_new(Term, (size_t)run->plan.n_columns * run->exec.batch_rows),
+                             .columns = g_new(const Term *, run->plan.n_columns)};
+    sink_init(&formatter->sink, add_to_part, formatter);
+}
+
+static void formatter_clear(Formatter *formatter)
+{
+    term_reader_free(formatter->reader);
+    g_free(formatter->terms);
+    g_free(formatter->columns);
+    sink_clear(&formatter->sink);
+}
+
+bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *context, Sink *sink, GError **error)
+{
+    Store *store = query->db->store, *twin;
+    unsigned n_wanted = count_threads(query), n_twins = 0;
+    size_t bytes_per_cell = 2 * sizeof(Term) + 2 * sizeof(TermId) * BATCHES_PER_PART;
+    size_t size = n_wanted * bytes_per_cell * query->run.plan.n_columns * query->run.exec.batch_rows;
+    if (!budget_take(&query->budget, size, "the answer", error))
+        return false;
+    Output output = {.query = query, .format = format, .context = context, .sink = sink, .idle = g_ptr_array_new()};
+    pthread_mutex_init(&output.lock, NULL);
+    Formatter formatters[MAX_THREADS];
+    formatter_init(&output.own, store, &query->run);
+    for (; n_twins < n_wanted && (twin = store_borrow_twin(store)); n_twins++) {
+        formatter_init(&formatters[n_twins], twin, &query->run);
+        g_ptr_array_add(output.idle, &formatters[n_twins]);
+    }
+    if (!n_twins)
+        g_ptr_array_add(output.idle, &output.own);
+    bool done = run_parts(&output, MAX(n_twins, 1), error);
+    for (unsigned i = 0; i < n_twins; i++) {
+        formatter_clear(&formatters[i]);
+        store_return_twin(store, formatters[i].store);
+    }
+    formatter_clear(&output.own);
+    g_ptr_array_unref(output.idle);
+    pthread_mutex_destroy(&output.lock);
     budget_give(&query->budget, size);
     return done;
 }

@@ -51,12 +51,14 @@ void saint_reset(SaintQuery *query)
 {
     if (!query->is_running)
         return;
+    bool was_profiled = query->run.root && query->run.exec.profiles;
+    g_clear_pointer(&query->run.root, op_free); /* which adds what other threads have read to the counters */
     StoreCounters now = store_counters(query->db->store), before = query->counters_before;
     query->stats[SAINT_STAT_ROWS] = query->n_rows_given;
     query->stats[SAINT_STAT_PAGE_READS] = now.page_reads - before.page_reads;
     query->stats[SAINT_STAT_DICTIONARY_PAGE_READS] = now.dictionary_page_reads - before.dictionary_page_reads;
     query->stats[SAINT_STAT_QUADS_READ] = now.quads_read - before.quads_read;
-    if (query->run.root && query->run.exec.profiles)
+    if (was_profiled)
         keep_profiles(query);
     execution_close(&query->run);
     buffer_release(&query->terms, &query->budget);

@@ -264,7 +264,7 @@ static gpointer probe(gpointer data)
     return NULL;
 }
 
-static void several_threads_may_read_a_shared_snapshot(void **state)
+static void several_threads_may_read_one_snapshot_through_twins(void **state)
 {
     OpenChange *change = *state;
     g_autoptr(GRand) random = seeded_random();
@@ -275,14 +275,20 @@ static void several_threads_may_read_a_shared_snapshot(void **state)
     g_autoptr(GArray) keys = keys_in_order(quads, ORDER_PSOG);
     Prober probers[3];
     pthread_t threads[G_N_ELEMENTS(probers)];
-    store_set_shared(change->store, true);
+    assert_null(store_borrow_twin(change->store)); /* a change has none */
+    assert_succeeds(store_end_change(change->store, true, &error));
+    assert_succeeds(store_begin_read(change->store, &error));
     for (size_t i = 0; i < G_N_ELEMENTS(probers); i++) {
-        probers[i] = (Prober){change->store, keys, g_rand_int(random)};
+        probers[i] = (Prober){store_borrow_twin(change->store), keys, g_rand_int(random)};
+        assert_non_null(probers[i].store);
         assert_int_equal(pthread_create(&threads[i], NULL, probe, &probers[i]), 0);
     }
-    for (size_t i = 0; i < G_N_ELEMENTS(probers); i++)
+    for (size_t i = 0; i < G_N_ELEMENTS(probers); i++) {
         pthread_join(threads[i], NULL);
-    store_set_shared(change->store, false);
+        store_return_twin(change->store, probers[i].store);
+    }
+    store_end_read(change->store);
+    assert_succeeds(store_begin_change(change->store, &error));
 }
 
 /* ---- Paths ---- */
@@ -429,7 +435,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         open_change_test(seeks_and_counts_agree_with_a_sorted_array_under_random_writes),
         open_change_test(a_lookup_through_the_vectors_reads_at_most_three_pages_and_then_none),
-        open_change_test(several_threads_may_read_a_shared_snapshot),
+        open_change_test(several_threads_may_read_one_snapshot_through_twins),
         open_change_test(a_path_has_one_row_for_each_walk_under_random_writes),
         cmocka_unit_test(all_sixteen_access_patterns_are_range_scans_with_quick_counts),
     };

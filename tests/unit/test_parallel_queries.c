@@ -37,8 +37,8 @@ static void the_thread_count_changes_no_byte(void **state)
 static void batches_with_megabytes_of_text_keep_their_place(void **state)
 {
     TestDb *test = *state;
-    saint_set(test->db, SAINT_BATCH_ROWS, 200);
-    g_autofree char *filler = g_strnfill(6000, 'x');
+    saint_set(test->db, SAINT_BATCH_ROWS, 80);
+    g_autofree char *filler = g_strnfill(8000, 'x');
     g_autofree char *text =
         g_strdup_printf("SELECT ?s (IF(?n < 5000, ?n, '%s') AS ?v) { ?s :number ?n } ORDER BY ?n", filler);
     check_same_bytes(test, text, SAINT_TSV);
@@ -72,6 +72,26 @@ static void counts_on_several_threads_are_right(void **state)
     assert_string_equal(answer, "?all\t?tagged\t?classes\n5988\t598\t2\n");
 }
 
+static void other_threads_never_see_a_later_commit(void **state)
+{
+    TestDb *test = *state;
+    const char *text = "SELECT (COUNT(*) AS ?n) { ?s :next ?t . ?t :name ?name FILTER(?name != '') }";
+    saint_set(test->db, SAINT_BATCH_ROWS, 7);
+    saint_set(test->db, SAINT_THREADS, 3);
+    g_autoptr(SaintQuery) query = must_prepare(test, text);
+    g_autofree char *path = g_build_filename(test->folder, "test.saint", NULL);
+    SaintDb *writer;
+    assert_int_equal(saint_open(path, SAINT_OPEN_WRITE, &writer), SAINT_OK);
+    assert_int_equal(saint_begin(test->db, 0), SAINT_OK);
+    assert_int_equal(saint_update(writer, TEST_PROLOGUE "INSERT DATA { :i9 :name 'nine' }"), SAINT_OK);
+    saint_close(writer);
+    g_autofree char *before = must_serialise(query, SAINT_TSV);
+    assert_int_equal(saint_commit(test->db), SAINT_OK);
+    g_autofree char *after = must_serialise(query, SAINT_TSV);
+    assert_string_equal(before, "?n\n5999\n");
+    assert_string_equal(after, "?n\n6000\n");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -79,6 +99,7 @@ int main(void)
         cmocka_unit_test(batches_with_megabytes_of_text_keep_their_place),
         cmocka_unit_test(counts_on_several_threads_are_right),
         cmocka_unit_test(a_failure_late_in_the_answer_leaves_it_visibly_broken),
+        cmocka_unit_test(other_threads_never_see_a_later_commit),
     };
     return cmocka_run_group_tests(tests, items_set_up, items_tear_down);
 }
