@@ -67,6 +67,20 @@ Conjunct *conjuncts_copy(Arena *arena, const Conjunct *list)
     return first;
 }
 
+Conjunct *conjuncts_about(Arena *arena, const Conjunct *list, Vars variables)
+{
+    Conjunct *first = NULL;
+    for (; list; list = list->next) {
+        if (!list->expression->reads.count || !vars_within(list->expression->reads, variables))
+            continue;
+        Conjunct *copy = arena_copy(arena, list, sizeof *list);
+        copy->applied = false;
+        copy->next = first;
+        first = copy;
+    }
+    return first;
+}
+
 bool *conjuncts_start_tally(Arena *arena, const Conjunct *list)
 {
     size_t count = 0;

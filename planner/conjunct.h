@@ -21,6 +21,9 @@ Conjunct *conjuncts_split(Planner *planner, const Expression *condition, Conjunc
 /* For one of several alternatives, each of which must apply them for itself. */
 Conjunct *conjuncts_copy(Arena *arena, const Conjunct *list);
 
+/* Copies of those that read some of `variables` and nothing else, to be applied once more. */
+Conjunct *conjuncts_about(Arena *arena, const Conjunct *list, Vars variables);
+
 /* After planning with `copy`: clears `all_applied[i]` unless the i-th was applied there. */
 void conjuncts_tally(const Conjunct *copy, bool *all_applied);
 bool *conjuncts_start_tally(Arena *arena, const Conjunct *list);

@@ -1,6 +1,7 @@
 #include "planner/translate.h"
 
 #include "planner/assemble.h"
+#include "planner/equality_join.h"
 
 Plan *translate_start(Planner *planner, Vars mentions, Scope scope)
 {
@@ -242,7 +243,8 @@ Plan *translate(Planner *planner, const Logical *node, Plan *input, Scope scope)
     if (may_pass_rows(planner, node, input, scope))
         plan = translate_with_rows(planner, node, input, scope);
     else
-        plan = plan_join(planner, input,
-                         translate_with_rows(planner, node, translate_start(planner, node->mentions, scope), scope));
+        plan = plan_join_filtered(
+            planner, input, translate_with_rows(planner, node, translate_start(planner, node->mentions, scope), scope),
+            scope.filters);
     return conjuncts_apply(planner, scope.filters, plan);
 }

@@ -4,6 +4,7 @@
 
 #include "planner/assemble.h"
 #include "planner/basic.h"
+#include "planner/equality_join.h"
 
 #include <math.h>
 
@@ -52,8 +53,8 @@ static Plan *add_component(Planner *planner, const Basic *basic, const Component
 {
     if (vars_meet(component->variables, input->certain))
         return basic_plan(planner, basic, component, input, scope);
-    return conjuncts_apply(planner, scope.filters,
-                           plan_join(planner, input, basic_plan(planner, basic, component, NULL, scope)));
+    Plan *apart = basic_plan(planner, basic, component, NULL, scope);
+    return conjuncts_apply(planner, scope.filters, plan_join_filtered(planner, input, apart, scope.filters));
 }
 
 Plan *translate_join(Planner *planner, const Logical *node, Plan *input, Scope scope)

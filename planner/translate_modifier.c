@@ -50,7 +50,10 @@ static Plan *translate_group(Planner *planner, const Logical *node, Plan *start,
     Plan *plan = count_from_store(planner, node, start);
     if (plan)
         return plan;
-    Plan *input = translate(planner, node->inputs[0], start, scope_sealed(scope));
+    /* A filter on keys keeps or drops whole groups, so it may come first. */
+    Scope inner = scope_sealed(scope);
+    inner.filters = conjuncts_about(planner->arena, scope.filters, node->group.keys);
+    Plan *input = translate(planner, node->inputs[0], start, inner);
     plan = plan_new(planner, PLAN_GROUP, ignores_order(node) ? parallelise(planner, input) : input);
     plan->group.keys = node->group.keys;
     plan->group.visible = node->group.visible;

@@ -70,7 +70,8 @@ def time_per_repeat(run_times: Callable[[int], float], effort: Effort) -> Sample
     extras: list[float] = []
     while len(extras) < effort.least_runs:
         extras.append(run_times(1 + repeats) - single)
-        if extras[-1] < max(effort.seconds / 4, min(single, effort.seconds)):  # too little to tell from the noise of start-up
+        # Too little to tell from the noise of start-up.
+        if extras[-1] < max(effort.seconds / 4, min(single, effort.seconds)):
             extras.clear()
             repeats *= 4
         elif extras[-1] > 10 * effort.seconds:

@@ -60,6 +60,17 @@ static void a_path_starts_from_its_bound_end(void **state)
     check_reads_little(*state, "SELECT * { ?s :next* ?t . ?t :number 5 }", 6);
 }
 
+static void a_filter_on_a_key_moves_below_the_grouping(void **state)
+{
+    check_reads_little(*state, "SELECT * { { SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?s } FILTER(?s = :i7) }",
+                       1);
+}
+
+static void an_equality_between_separate_patterns_becomes_a_hash_join(void **state)
+{
+    check_plan(*state, "SELECT * { ?a :name ?x . ?b :label ?y FILTER(STR(?y) = UCASE(?x)) }", "hash join on ?");
+}
+
 static void a_limit_stops_early(void **state)
 {
     check_reads_little(*state, "SELECT * { ?s ?p ?o } LIMIT 3", 3);
@@ -121,6 +132,8 @@ int main(void)
         cmocka_unit_test(bindings_reach_into_nested_patterns),
         cmocka_unit_test(two_short_lists_of_values_are_multiplied_first),
         cmocka_unit_test(a_path_starts_from_its_bound_end),
+        cmocka_unit_test(a_filter_on_a_key_moves_below_the_grouping),
+        cmocka_unit_test(an_equality_between_separate_patterns_becomes_a_hash_join),
         cmocka_unit_test(a_limit_stops_early),
         cmocka_unit_test(a_plain_count_comes_from_the_stored_counts),
         cmocka_unit_test(order_with_a_limit_is_a_top_k),
