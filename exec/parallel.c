@@ -7,7 +7,7 @@
 
 #include <pthread.h>
 
-enum { MAX_WORKERS = 16, BYTES_PER_WORKER = 4 * TERM_CACHE_BYTES, BATCHES_PER_TURN = 32 };
+enum { MAX_WORKERS = 16, BYTES_PER_WORKER = 2 * TERM_CACHE_BYTES, BATCHES_PER_TURN = 32 };
 
 typedef struct {
     Exec exec;

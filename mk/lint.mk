@@ -33,7 +33,9 @@ run-lints: $$(LINTS)
 lint-tidy:
 	@+$(MAKE) --no-print-directory --silent $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(SOURCE_FILES)))
 
+# The analyser's own limit on the paths through one function takes four times as long.
+TIDY_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=40000
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(wildcard */*.h */*/*.h)
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(PREPROCESS) -Isrc $(WARNINGS) -Werror >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(PREPROCESS) -Isrc $(TIDY_FLAGS) $(WARNINGS) -Werror >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@

@@ -30,13 +30,23 @@ static Access access_for(const Builder *builder, const Relation *relation, unsig
     return access;
 }
 
+/* The order for a scan whose reader wants none. A filter reads the dictionary in sequence if its variable leads, and
+ * else the subject's order is the likeliest to save a sort later. */
+static Variable useful_lead(const Builder *builder, const Pattern *pattern)
+{
+    Variable object = pattern->at[OBJECT].variable;
+    for (const Conjunct *filter = builder->filters; filter && object != NO_VARIABLE; filter = filter->next)
+        if (filter->variable == object && !filter->applied)
+            return object;
+    return pattern->at[SUBJECT].variable;
+}
+
 static Plan *build_scan(const Builder *builder, const Relation *relation, Variable wanted)
 {
     double rows = relation->statistics.rows;
-    /* With no known use for an order, the subject's is the likeliest to save a sort later. */
-    Access access = wanted != NO_VARIABLE
-                        ? access_for(builder, relation, 0, wanted, sort_cost(rows))
-                        : access_for(builder, relation, 0, relation->pattern.at[SUBJECT].variable, sort_cost(rows) / 4);
+    Access access = wanted != NO_VARIABLE ? access_for(builder, relation, 0, wanted, sort_cost(rows))
+                                          : access_for(builder, relation, 0, useful_lead(builder, &relation->pattern),
+                                                       sort_cost(rows) / 4);
     return conjuncts_apply(builder->planner, builder->filters, plan_access(builder->planner, NULL, &access, rows));
 }
 

@@ -34,12 +34,13 @@ bool dictionary_new_blank(Store *store, TermId *id, GError **error);
  * its snapshot or change ends, and before a rebuild. It sees terms that are interned while it lives. */
 typedef struct TermReader TermReader;
 
-/* The cache is emptied by the first term_reader_release() that finds it larger than `cache_bytes`. */
+/* term_reader_release() empties a cache that is full. It starts small, and grows up to `cache_bytes` only while terms
+ * are read in scattered order. */
 TermReader *term_reader_new(Store *store, size_t cache_bytes);
 void term_reader_free(TermReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(TermReader, term_reader_free)
 
-enum { TERM_CACHE_BYTES = 32 << 20 }; /* a good size when memory is not short */
+enum { TERM_CACHE_BYTES = 256 << 20 }; /* a good limit when memory is not short */
 
 /* Puts the term of `ids[i]` in `terms[i * stride]`. ID_NONE gives TERM_NONE, and the place of an ID_COMPUTED is left
  * as it is. A NUL follows each value and suffix. The text is lent until term_reader_release(). */

@@ -6,7 +6,8 @@
 
 #include <inttypes.h>
 
-enum { FIRST_SLOT_BITS = 5 };
+/* A cache that is emptied after fewer reads for each chunk than this is thrashing. Reading in order never is. */
+enum { FIRST_SLOT_BITS = 5, FIRST_CACHE_BYTES = 32 << 20, GOOD_READS_PER_CHUNK = CHUNK_TERMS * 3 / 4 };
 
 typedef struct {
     uint64_t number;
@@ -15,7 +16,8 @@ typedef struct {
 
 struct TermReader {
     Store *store;
-    size_t cache_bytes;
+    size_t cache_bytes, max_cache_bytes;
+    uint64_t n_reads; /* since the cache was emptied */
     Arena *chunks;
     Arena *spellings; /* of inline terms; made on demand */
     GByteArray *row;
@@ -33,8 +35,11 @@ static void make_slots(TermReader *reader, unsigned bits)
 TermReader *term_reader_new(Store *store, size_t cache_bytes)
 {
     TermReader *reader = g_new(TermReader, 1);
-    *reader =
-        (TermReader){.store = store, .cache_bytes = cache_bytes, .chunks = arena_new(), .row = g_byte_array_new()};
+    *reader = (TermReader){.store = store,
+                           .cache_bytes = MIN(cache_bytes, FIRST_CACHE_BYTES),
+                           .max_cache_bytes = cache_bytes,
+                           .chunks = arena_new(),
+                           .row = g_byte_array_new()};
     make_slots(reader, FIRST_SLOT_BITS);
     return reader;
 }
@@ -54,7 +59,10 @@ void term_reader_release(TermReader *reader)
 {
     if (reader->spellings)
         arena_reset(reader->spellings);
+    if (arena_size(reader->chunks) > reader->cache_bytes && reader->n_reads < reader->n_cached * GOOD_READS_PER_CHUNK)
+        reader->cache_bytes = MIN(2 * reader->cache_bytes, reader->max_cache_bytes);
     if (arena_size(reader->chunks) > reader->cache_bytes) {
+        reader->n_reads = 0;
         arena_reset(reader->chunks);
         memset(reader->slots, 0, sizeof(CacheSlot) << reader->slot_bits);
         reader->n_cached = 0;
@@ -128,6 +136,7 @@ static inline const ChunkEntry *find_entry(TermReader *reader, uint64_t serial, 
 bool term_reader_key(TermReader *reader, uint64_t serial, Text *key, GError **error)
 {
     const ChunkEntry *entry = find_entry(reader, serial, error);
+    reader->n_reads++;
     if (entry)
         *key = (Text){entry->key, entry->length};
     return entry != NULL;
@@ -145,6 +154,7 @@ static Term spell_inline(TermReader *reader, TermId id)
 
 bool term_reader_read(TermReader *reader, const TermId *ids, size_t n_ids, Term *terms, size_t stride, GError **error)
 {
+    reader->n_reads += n_ids;
     for (size_t i = 0; i < n_ids; i++) {
         Term *term = &terms[i * stride];
         IdKind kind = id_kind(ids[i]);

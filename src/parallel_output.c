@@ -7,12 +7,12 @@
 #include <pthread.h>
 
 enum {
-    MIN_BATCHES = 32,     /* fewer are written before other threads have connected */
+    MIN_BATCHES = 256,    /* for fewer, connecting and filling the caches of other threads costs what they save */
     BATCHES_PER_PART = 8, /* neighbouring rows share chunks of the dictionary, which each thread decodes for itself */
     LAPS_PER_START = 64,  /* of all parts, before the threads are started anew */
     MAX_THREADS = 8,
     MAX_PART_TEXT = 4 << 20, /* a part with more is formatted straight into the output instead */
-    BYTES_PER_THREAD = 4 * MAX_PART_TEXT + 2 * TERM_CACHE_BYTES,
+    BYTES_PER_THREAD = 4 * MAX_PART_TEXT + TERM_CACHE_BYTES,
 };
 
 /* Only the calling thread may read the run's computed terms, so a part takes copies. */

@@ -8,7 +8,7 @@
 
 enum {
     HUGE_PAGE = 2 << 20,
-    RESERVE = 256 << 20,      /* address space only, until it is touched */
+    RESERVE = 768 << 20,      /* address space only, until it is touched */
     LARGEST_BLOCK = 32 << 20, /* larger ones get mappings of their own; glibc allows no more */
     USUAL_PAD = 128 << 10,
     PROBE = 1 << 20 /* more than the heap has to spare at start-up, so that it grows */
@@ -18,6 +18,7 @@ static void *volatile filler;
 
 void heap_use_huge_pages(void)
 {
+    mallopt(M_ARENA_MAX, 1); /* else other threads get heaps of their own, on small pages */
     mallopt(M_MMAP_THRESHOLD, LARGEST_BLOCK);
     mallopt(M_TRIM_THRESHOLD, 2 * RESERVE);
     mallopt(M_TOP_PAD, RESERVE);

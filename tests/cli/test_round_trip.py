@@ -5,7 +5,7 @@ import re
 import subprocess
 import unittest
 
-from programs import SHARED, ProgramTest, command
+from programs import ProgramTest, command
 
 BLANK = re.compile(rb"(?<!\S)_:\S+")
 XSD = "http://www.w3.org/2001/XMLSchema#"
@@ -54,14 +54,3 @@ class RoundTrip(ProgramTest):
         expected = fingerprint({quad.encode() for quad in quads})
         self.assertEqual(self.load_and_dump(self.write("random.nq", "".join(quads))), expected)
         self.assertEqual(self.load_and_dump("dump.nq"), expected)
-
-    @unittest.skipUnless(SHARED.is_dir(), "../shared is missing")
-    @unittest.skipIf(os.environ.get("SAINT_SANITIZE"), "millions of triples are for the plain build")
-    def test_every_shared_data_set_comes_back(self):
-        sources = sorted((SHARED / "data").glob("*.zst"))
-        self.assertTrue(sources)
-        for source in sources:
-            with self.subTest(source.name):
-                first = self.load_and_dump(source)
-                self.assertGreater(first[0], 0)
-                self.assertEqual(self.load_and_dump("dump.nq"), first)

@@ -25,7 +25,7 @@ static void check_same_bytes(TestDb *test, const char *text, SaintFormat format)
 static void the_thread_count_changes_no_byte(void **state)
 {
     TestDb *test = *state;
-    saint_set(test->db, SAINT_BATCH_ROWS, 50);
+    saint_set(test->db, SAINT_BATCH_ROWS, 7);
     for (SaintFormat format = SAINT_TSV; format <= SAINT_XML; format++)
         check_same_bytes(test,
                          "SELECT ?s ?m ?t ?none { ?s :next/:name ?n OPTIONAL { ?s :tag ?t } BIND(UCASE(?n) AS ?m) "
@@ -37,17 +37,17 @@ static void the_thread_count_changes_no_byte(void **state)
 static void batches_with_megabytes_of_text_keep_their_place(void **state)
 {
     TestDb *test = *state;
-    saint_set(test->db, SAINT_BATCH_ROWS, 80);
-    g_autofree char *filler = g_strnfill(8000, 'x');
+    saint_set(test->db, SAINT_BATCH_ROWS, 10);
+    g_autofree char *filler = g_strnfill(60000, 'x');
     g_autofree char *text =
-        g_strdup_printf("SELECT ?s (IF(?n < 5000, ?n, '%s') AS ?v) { ?s :number ?n } ORDER BY ?n", filler);
+        g_strdup_printf("SELECT ?s (IF(?n < 5700, ?n, '%s') AS ?v) { ?s :number ?n } ORDER BY ?n", filler);
     check_same_bytes(test, text, SAINT_TSV);
 }
 
 static void a_failure_late_in_the_answer_leaves_it_visibly_broken(void **state)
 {
     TestDb *test = *state;
-    saint_set(test->db, SAINT_BATCH_ROWS, 50);
+    saint_set(test->db, SAINT_BATCH_ROWS, 7);
     saint_set(test->db, SAINT_THREADS, 3);
     g_autoptr(SaintQuery) query =
         must_prepare(test, "SELECT (IF(?n = 5000, '\\u0001', 'fine') AS ?v) { ?s :number ?n } ORDER BY ?n");
