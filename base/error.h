@@ -8,7 +8,8 @@
 
 typedef enum {
     ERROR_SYNTAX,      /* bad RDF or SPARQL text; the message starts with NAME:LINE:COLUMN when it has a place */
-    ERROR_IO,          /* the system refused a read or write, a full disk included */
+    ERROR_IO,          /* the system refused to read an input or to take output */
+    ERROR_STORAGE,     /* the same for the database or a temporary file, a full disk included */
     ERROR_DAMAGED,     /* the database is damaged, cut, foreign or too new */
     ERROR_BUSY,        /* another writer holds the database */
     ERROR_MEMORY,      /* the memory budget is spent */

@@ -112,7 +112,7 @@ void workspace_release_file(const Workspace *workspace, int file)
 
 bool workspace_file_failed(const Workspace *workspace, int number, GError **error)
 {
-    return FAIL(error, ERROR_IO,
+    return FAIL(error, ERROR_STORAGE,
                 "cannot use a temporary file in %s: %s; set TMPDIR to another folder or raise --memory",
                 temporary_folder(workspace), number == ENOSPC ? "the disk is full" : g_strerror(number));
 }

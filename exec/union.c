@@ -24,12 +24,12 @@ static const Batch *next_of_branch(Union *self, GError **error)
         op_rewind(*branch);
     const Batch *batch = op_next(*branch, error);
     self->is_running = batch && batch->n_rows;
-    if (!self->is_running) {
-        if (plan->n_branches > MAX_OPEN_BRANCHES)
-            g_clear_pointer(branch, op_free);
-        self->current++;
-    }
-    return batch;
+    if (!batch || self->is_running)
+        return batch;
+    if (plan->n_branches > MAX_OPEN_BRANCHES)
+        g_clear_pointer(branch, op_free);
+    self->current++;
+    return &NO_MORE_ROWS;
 }
 
 static const Batch *union_next(Op *op, GError **error)

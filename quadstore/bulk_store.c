@@ -11,26 +11,36 @@ static Key last_key_from(TermId first)
     return (Key){{first, ID_MAX, ID_MAX, ID_MAX}};
 }
 
+/* A few quads at a time, since all their terms are in memory at once and each may be megabytes long. */
+static bool add_batch(Bulk *bulk, unsigned worker, const QuadBatch *batch, TermReader *terms, GError **error)
+{
+    enum { STEP = 16 };
+    Statement statements[STEP];
+    for (uint32_t first = 0; first < batch->n_quads; first += STEP) {
+        uint32_t n = MIN(STEP, batch->n_quads - first);
+        for (unsigned position = 0; position < N_POSITIONS; position++)
+            if (!term_reader_read(terms, batch->column[position] + first, n, &statements->at[position], N_POSITIONS,
+                                  error))
+                return false;
+        if (!bulk_add(bulk, worker, statements, n, BULK_STORED_DOCUMENT, error))
+            return false;
+        term_reader_release(terms);
+    }
+    return true;
+}
+
 static bool add_quads(Bulk *bulk, TermReader *terms, GError **error)
 {
     const Workspace *workspace = bulk->workspace;
     g_autoptr(Cursor) cursor = cursor_open(bulk->store, ORDER_SPOG, false);
-    g_autofree Statement *statements = g_new(Statement, RUN_MAX_QUADS);
     uint64_t n_done = 0, n_reported = 0, n_quads = store_totals(bulk->store).quads;
     Key last = last_key_from(ID_MAX);
     const QuadBatch *batch = cursor_seek(cursor, &(Key){0}, &last, error);
     for (; batch && batch->n_quads; batch = cursor_next(cursor, error)) {
-        for (unsigned position = 0; position < N_POSITIONS; position++) {
-            if (!term_reader_read(terms, batch->column[position], batch->n_quads, &statements->at[position],
-                                  N_POSITIONS, error))
-                return false;
-        }
         /* Equal parts for the collectors, so that they all have work when the time comes to sort. */
         unsigned worker = (unsigned)MIN(n_done * workspace->n_threads / MAX(n_quads, 1), workspace->n_threads - 1);
-        if (!budget_check(workspace->budget, error) ||
-            !bulk_add(bulk, worker, statements, batch->n_quads, BULK_STORED_DOCUMENT, error))
+        if (!budget_check(workspace->budget, error) || !add_batch(bulk, worker, batch, terms, error))
             return false;
-        term_reader_release(terms);
         if (n_done >= n_reported) {
             progress_report(workspace->progress, "reading the database", n_done, n_quads, "quads");
             n_reported = n_done + TRIM_EVERY;

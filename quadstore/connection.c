@@ -61,11 +61,12 @@ static bool fail_input_output(Store *store, int status, GError **error)
     if (status == SQLITE_IOERR_DATA)
         return DAMAGED(store, error, "page %" PRIu64 " fails its checksum", store->file->damaged_page);
     if (status == SQLITE_FULL)
-        return FAIL(error, ERROR_IO, "cannot write %s: the disk is full", path);
+        return FAIL(error, ERROR_STORAGE, "cannot write %s: the disk is full", path);
     int cause = store->draft ? store->file->draft_errno : sqlite3_system_errno(store->sqlite);
     bool is_reading = status == SQLITE_IOERR_READ || status == SQLITE_IOERR_SHORT_READ;
     const char *verb = (status & 0xFF) == SQLITE_CANTOPEN ? "open" : is_reading ? "read" : "write";
-    return FAIL(error, ERROR_IO, "cannot %s %s: %s", verb, path, cause ? g_strerror(cause) : sqlite3_errstr(status));
+    return FAIL(error, ERROR_STORAGE, "cannot %s %s: %s", verb, path,
+                cause ? g_strerror(cause) : sqlite3_errstr(status));
 }
 
 bool connection_fail(Store *store, int status, GError **error)
@@ -245,7 +246,9 @@ static bool open_any(Store *store, bool may_make_log, GError **error)
     store->real_path = realpath(store->path, NULL);
     bool exists = store->real_path && stat(store->real_path, &store->status) == 0;
     if (!exists && (errno != ENOENT || store->mode != STORE_CREATE))
-        return FAIL(error, ERROR_IO, "cannot open %s: %s", store->shown_path, g_strerror(errno));
+        return FAIL(error, ERROR_STORAGE, "cannot open %s: %s", store->shown_path, g_strerror(errno));
+    if (!exists && g_file_test(store->path, G_FILE_TEST_IS_SYMLINK))
+        return FAIL(error, ERROR_STORAGE, "cannot create %s: it is a link to a missing file", store->shown_path);
     if (exists && !(store->mode == STORE_CREATE && is_vacant(&store->status)))
         return open_existing(store, may_make_log, error);
     return connection_open_draft(store, exists ? store->status.st_mode & ACCESSPERMS : NEW_FILE_PERMISSIONS, error) &&
@@ -258,7 +261,7 @@ static bool open_somehow(Store *store, GError **error)
     g_autoptr(GError) first = NULL;
     if (open_any(store, true, &first))
         return true;
-    if (store->mode != STORE_READ || (first->code != ERROR_IO && first->code != ERROR_READ_ONLY)) {
+    if (store->mode != STORE_READ || (first->code != ERROR_STORAGE && first->code != ERROR_READ_ONLY)) {
         g_propagate_error(error, g_steal_pointer(&first));
         return false;
     }
@@ -314,6 +317,12 @@ static void close_sqlite(Store *store)
     cursors_forget(store);
     sql_release_rows(store);
     sql_forget_statements(store);
+    /* An idle reader keeps the log in place. If it held commits, they would be replayed into a file moved here later.
+     */
+    if (store->mode != STORE_READ && store->file->has_log) {
+        sqlite3_busy_handler(store->sqlite, NULL, NULL);
+        sqlite3_wal_checkpoint_v2(store->sqlite, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    }
     /* Two connections that close at the same moment would each leave the side files to the other. */
     int folder = store->file->has_log ? folder_lock(store->real_path, CLOSE_PATIENCE_MS) : -1;
     sqlite3_close_v2(g_steal_pointer(&store->sqlite));

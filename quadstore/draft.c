@@ -35,7 +35,7 @@ Draft *draft_new(const char *path, mode_t permissions, const char *shown_path, G
         descriptor = g_mkstemp_full(temporary_path, O_RDWR | O_CLOEXEC, (int)permissions);
     }
     if (descriptor < 0) {
-        error_set(error, ERROR_IO, "cannot create %s: %s", shown_path, g_strerror(errno));
+        error_set(error, ERROR_STORAGE, "cannot create %s: %s", shown_path, g_strerror(errno));
         return NULL;
     }
     Draft *draft = g_new(Draft, 1);
@@ -67,7 +67,7 @@ static bool mark_and_sync(int descriptor)
 /* SQLite would replay the log of a removed database into the new one of the same name. */
 static bool remove_stale_side_files(const char *path, int folder)
 {
-    static const char *const SUFFIXES[] = {"-wal", "-shm", "-journal"};
+    static const char *const SUFFIXES[] = {"-wal", "-shm"};
     for (size_t i = 0; i < G_N_ELEMENTS(SUFFIXES); i++) {
         g_autofree char *side_path = g_strconcat(path, SUFFIXES[i], NULL);
         if (unlink(side_path) != 0) {
@@ -103,10 +103,21 @@ static bool give_name(Draft *draft)
     return true;
 }
 
+/* A database of ours never has a rollback journal, so a file of that name is somebody's own. SQLite would remove it. */
+static bool check_no_journal(const Draft *draft, const char *shown_path, GError **error)
+{
+    g_autofree char *journal = g_strconcat(draft->path, "-journal", NULL);
+    return access(journal, F_OK) != 0 ||
+           FAIL(error, ERROR_STORAGE, "cannot create %s: SQLite would take %s-journal for its own; move that first",
+                shown_path, shown_path);
+}
+
 bool draft_publish(Draft *draft, bool replace_empty, const char *shown_path, GError **error)
 {
+    if (!check_no_journal(draft, shown_path, error))
+        return false;
     if (!mark_and_sync(draft->descriptor))
-        return FAIL(error, ERROR_IO, "cannot write %s: %s", shown_path, g_strerror(errno));
+        return FAIL(error, ERROR_STORAGE, "cannot write %s: %s", shown_path, g_strerror(errno));
     int folder = folder_lock(draft->path, PUBLISH_PATIENCE_MS);
     /* Some file systems cannot sync a folder, and say so with EINVAL. */
     bool published = make_way(draft->path, replace_empty, folder) && give_name(draft) &&
@@ -116,5 +127,5 @@ bool draft_publish(Draft *draft, bool replace_empty, const char *shown_path, GEr
         close(folder);
     if (!published && cause == EEXIST && replace_empty)
         return FAIL(error, ERROR_BUSY, "%s is busy: another writer created it meanwhile; try again", shown_path);
-    return published || FAIL(error, ERROR_IO, "cannot create %s: %s", shown_path, g_strerror(cause));
+    return published || FAIL(error, ERROR_STORAGE, "cannot create %s: %s", shown_path, g_strerror(cause));
 }

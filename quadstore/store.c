@@ -2,6 +2,8 @@
 #include "quadstore/followers.h"
 #include "quadstore/new_terms.h"
 
+#include <xxhash.h>
+
 enum { DEFAULT_PATIENCE_MS = 5000, MIN_CACHE_SIZE = 2 << 20 };
 
 /* The columns of the table are the fields of State, in sequence. */
@@ -121,7 +123,9 @@ static bool read_state(Store *store, GError **error)
 
 static bool write_state(Store *store, GError **error)
 {
-    store->state.generation++;
+    /* Not a counter: copies of one file would reach the same number with different content. */
+    int64_t now = g_get_real_time();
+    store->state.generation = XXH3_64bits_withSeed(&now, sizeof now, store->state.generation);
     g_autoptr(Sql) sql = sql_open(store,
                                   "UPDATE state SET (generation, default_quads, named_quads, terms, graphs, blanks,"
                                   " text_index, vectors, paths) = (?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -28,8 +28,7 @@ Store *store_borrow_twin(Store *store)
     }
     store_counters(twin); /* what connecting has read is not the query's */
     twin->counters = (StoreCounters){0};
-    /* A copy of the file has the same generations, and may have gone its own way since. */
-    if (twin->state.generation == store->state.generation && status_is_same_file(&twin->status, &store->status))
+    if (twin->state.generation == store->state.generation)
         return twin;
     store_return_twin(store, twin);
     return NULL;

@@ -33,6 +33,12 @@ bool index_options_set_depth(IndexOptions *options, const char *text, GError **e
 bool index_options_set_labels(IndexOptions *options, const char *text, GError **error);
 bool index_options_set_max_blocks(IndexOptions *options, const char *text, GError **error);
 
+static inline bool index_options_equal(const IndexOptions *a, const IndexOptions *b)
+{
+    return a->has_depth == b->has_depth && (!a->has_depth || a->depth == b->depth) && a->labels == b->labels &&
+           a->max_blocks == b->max_blocks;
+}
+
 static inline bool index_options_any(const IndexOptions *options)
 {
     return options->has_depth || options->labels != LABELS_UNSET || options->max_blocks;

@@ -42,12 +42,19 @@ const char *saint_version(void)
 SaintStatus db_fail(SaintDb *db, const GError *error)
 {
     static const SaintStatus STATUS_OF[] = {
-        [ERROR_SYNTAX] = SAINT_SYNTAX,       [ERROR_IO] = SAINT_IO,
-        [ERROR_DAMAGED] = SAINT_DAMAGED,     [ERROR_BUSY] = SAINT_BUSY,
-        [ERROR_MEMORY] = SAINT_MEMORY,       [ERROR_TIMEOUT] = SAINT_TIMEOUT,
-        [ERROR_CANCELLED] = SAINT_CANCELLED, [ERROR_UNSUPPORTED] = SAINT_UNSUPPORTED,
-        [ERROR_LIMIT] = SAINT_LIMIT,         [ERROR_READ_ONLY] = SAINT_READ_ONLY,
-        [ERROR_MISUSE] = SAINT_MISUSE,       [ERROR_FAILED] = SAINT_FAILED,
+        [ERROR_SYNTAX] = SAINT_SYNTAX,
+        [ERROR_IO] = SAINT_IO,
+        [ERROR_STORAGE] = SAINT_IO,
+        [ERROR_DAMAGED] = SAINT_DAMAGED,
+        [ERROR_BUSY] = SAINT_BUSY,
+        [ERROR_MEMORY] = SAINT_MEMORY,
+        [ERROR_TIMEOUT] = SAINT_TIMEOUT,
+        [ERROR_CANCELLED] = SAINT_CANCELLED,
+        [ERROR_UNSUPPORTED] = SAINT_UNSUPPORTED,
+        [ERROR_LIMIT] = SAINT_LIMIT,
+        [ERROR_READ_ONLY] = SAINT_READ_ONLY,
+        [ERROR_MISUSE] = SAINT_MISUSE,
+        [ERROR_FAILED] = SAINT_FAILED,
     };
     g_free(db->message);
     db->message = g_strdup(error->message);

@@ -112,12 +112,23 @@ static bool rebuild(const Job *job, GError **error)
     return true;
 }
 
+/* An index that cannot be read is best built anew. */
+static bool asks_for_another_index(const Job *job)
+{
+    const IndexOptions *asked = &job->load->options;
+    if (!index_options_any(asked))
+        return false;
+    const BlockGraph *index = db_index(job->db, NULL);
+    return !index || !index_options_equal(asked, &block_graph_totals(index)->options);
+}
+
 static bool is_small(const Job *job)
 {
     const Load *load = job->load;
     uint64_t n_stored = store_totals(job->db->store).quads;
-    return !load->rebuild && !index_options_any(&load->options) && n_stored > 0 &&
-           load->counts[SAINT_LOADED_STATEMENTS] <= n_stored / STORED_PER_SMALL_STATEMENT;
+    return !load->rebuild && n_stored > 0 &&
+           load->counts[SAINT_LOADED_STATEMENTS] <= n_stored / STORED_PER_SMALL_STATEMENT &&
+           !asks_for_another_index(job);
 }
 
 static bool run_job(SaintDb *db, Load *load, Budget *budget, GError **error)

@@ -116,15 +116,31 @@ static bool same_file(const char *path, const char *other_path)
     return g_str_equal(name, other_name);
 }
 
+static bool is_side_file(const char *path, const char *database)
+{
+    g_autofree char *real = realpath(database, NULL);
+    g_autofree char *log = g_strconcat(real ? real : database, "-wal", NULL);
+    g_autofree char *shared_memory = g_strconcat(real ? real : database, "-shm", NULL);
+    return same_file(path, log) || same_file(path, shared_memory);
+}
+
+static bool is_in_folder(const char *path, const char *folder)
+{
+    g_autofree char *real = realpath(path, NULL);
+    g_autofree char *real_folder = realpath(folder, NULL);
+    return real && real_folder && g_str_has_prefix(real, real_folder) && real[strlen(real_folder)] == '/';
+}
+
 /* Opening empties the file, so it must be none that the load needs. */
 static bool rejects_are_safe(const SaintLoader *loader, GError **error)
 {
     const char *path = loader->rejects_path;
-    if (same_file(path, loader->db->path))
-        return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it is the database", path);
+    if (same_file(path, loader->db->path) || is_side_file(path, loader->db->path))
+        return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it belongs to the database", path);
     for (size_t i = 0; i < loader->inputs->len; i++) {
         const Input *input = &g_array_index(loader->inputs, Input, i);
-        if (!input->in_memory && same_file(path, g_str_equal(input->name, "-") ? "/dev/stdin" : input->name))
+        if (!input->in_memory && (same_file(path, g_str_equal(input->name, "-") ? "/dev/stdin" : input->name) ||
+                                  is_in_folder(path, input->name)))
             return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it is an input", path);
     }
     return true;

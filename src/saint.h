@@ -224,7 +224,7 @@ typedef enum {
     SAINT_LOAD_BASE = 1,    /* the base IRI; by default a file's own URL */
     SAINT_LOAD_GRAPH = 2,   /* the graph for triples that name none */
     SAINT_LOAD_LENIENT = 3, /* "1" repairs or skips bad statements */
-    /* These hold for the whole load. Choosing any of the last three builds the index anew. */
+    /* These hold for the whole load. Changing any of the last three builds the index anew. */
     SAINT_LOAD_REJECTS = 4,   /* a file to receive the skipped statements */
     SAINT_LOAD_DEPTH = 5,     /* a number or "full" */
     SAINT_LOAD_LABELS = 6,    /* "none", "predicate" or "class" */
