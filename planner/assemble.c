@@ -1,5 +1,7 @@
 #include "planner/assemble.h"
 
+#include "sparql/evaluate.h"
+
 static void stand_on(Planner *planner, Plan *plan, const Plan *child)
 {
     plan->depth = MAX(plan->depth, child->depth + 1);
@@ -147,11 +149,27 @@ Plan *plan_hash_join(Planner *planner, Plan *input, Plan *built)
     return plan;
 }
 
+/* Whether a second run gives the same rows. */
+static bool is_repeatable(const Plan *plan)
+{
+    bool repeatable = true;
+    for (; plan && repeatable; plan = plan->input) {
+        if (plan->kind == PLAN_EXTEND || plan->kind == PLAN_FILTER)
+            repeatable = expr_is_deterministic(plan->expression.expr);
+        for (uint32_t i = 0; plan->kind == PLAN_GROUP && i < plan->group.n_aggregates; i++)
+            repeatable &=
+                !plan->group.aggregates[i].argument || expr_is_deterministic(plan->group.aggregates[i].argument);
+        for (uint32_t i = 0; i < plan->n_branches; i++)
+            repeatable &= is_repeatable(plan->branches[i]);
+    }
+    return repeatable;
+}
+
 Plan *plan_join(Planner *planner, Plan *a, Plan *b)
 {
     /* A side that is fed must be built again for each chunk, and the other read again. That pays only in a product,
      * where the other side is gone through for each row anyway. */
-    bool may_swap = a->fed_level == NOT_FED || !vars_meet(a->possible, b->possible);
+    bool may_swap = a->fed_level == NOT_FED || (!vars_meet(a->possible, b->possible) && is_repeatable(b));
     return may_swap && a->rows * 2 < b->rows ? plan_hash_join(planner, b, a) : plan_hash_join(planner, a, b);
 }
 

@@ -28,7 +28,7 @@ static double guess_selectivity(const Expr *expr)
 static Conjunct *split(Planner *planner, const Expr *expr, const Existence *existences, Conjunct *rest)
 {
     if (expr->op == EXPR_AND) {
-        for (uint32_t i = expr->n_args; i-- > 0;)
+        for (uint32_t i = expr->n_args; i-- > 0 && planner_continues(planner);)
             rest = split(planner, expr->args[i], existences, rest);
         return rest;
     }
@@ -37,7 +37,7 @@ static Conjunct *split(Planner *planner, const Expr *expr, const Existence *exis
     conjunct->expression = expression;
     conjunct->movable = expression->deterministic && !expression->existences;
     conjunct->variable = conjunct->movable && expression->reads.count == 1 ? expression->reads.items[0] : NO_VARIABLE;
-    if (conjunct->variable != NO_VARIABLE && planner_continues(planner))
+    if (conjunct->variable != NO_VARIABLE)
         conjunct->ranges = ranges_of_test(planner, expr);
     conjunct->selectivity = guess_selectivity(expr);
     conjunct->next = rest;

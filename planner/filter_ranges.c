@@ -122,6 +122,8 @@ const Ranges *ranges_of_test(Planner *planner, const Expr *expr)
 {
     Comparison comparison;
     const Ranges *ranges = NULL;
+    if (!planner_continues(planner))
+        return NULL;
     switch (expr->op) {
     case EXPR_AND:
         for (uint32_t i = 0; i < expr->n_args; i++)

@@ -19,18 +19,28 @@ static Logical *new_node(Arena *arena, LogicalKind kind, uint32_t room_for_input
     return node;
 }
 
-static void add_input(Arena *arena, Logical *node, const Logical *input)
+/* Sets `certain`, `possible` and `mentions` to those of all inputs together. */
+static void unite_inputs(Arena *arena, Logical *node)
 {
-    node->inputs[node->n_inputs++] = input;
-    node->mentions = vars_union(arena, node->mentions, input->mentions);
+    size_t n = node->n_inputs;
+    Vars *sets = ARENA_NEW(arena, Vars, 3 * n);
+    for (size_t i = 0; i < n; i++) {
+        sets[i] = node->inputs[i]->certain;
+        sets[n + i] = node->inputs[i]->possible;
+        sets[2 * n + i] = node->inputs[i]->mentions;
+    }
+    node->certain = vars_union_of_all(arena, sets, n);
+    node->possible = vars_union_of_all(arena, sets + n, n);
+    node->mentions = vars_union_of_all(arena, sets + 2 * n, n);
 }
 
 Logical *logical_over(Arena *arena, LogicalKind kind, const Logical *first, const Logical *second)
 {
     Logical *node = new_node(arena, kind, 2);
-    add_input(arena, node, first);
+    node->inputs[node->n_inputs++] = first;
     if (second)
-        add_input(arena, node, second);
+        node->inputs[node->n_inputs++] = second;
+    node->mentions = second ? vars_union(arena, first->mentions, second->mentions) : first->mentions;
     node->certain = first->certain;
     node->possible = first->possible;
     return node;
@@ -100,12 +110,9 @@ const Logical *logical_join(Arena *arena, const Logical *const *inputs, uint32_t
     if (parts->len == 1)
         return parts->pdata[0];
     Logical *node = new_node(arena, LOGICAL_JOIN, parts->len);
-    for (uint32_t i = 0; i < parts->len; i++) {
-        const Logical *part = parts->pdata[i];
-        add_input(arena, node, part);
-        node->certain = vars_union(arena, node->certain, part->certain);
-        node->possible = vars_union(arena, node->possible, part->possible);
-    }
+    for (; node->n_inputs < parts->len; node->n_inputs++)
+        node->inputs[node->n_inputs] = parts->pdata[node->n_inputs];
+    unite_inputs(arena, node);
     return node;
 }
 
@@ -119,23 +126,22 @@ const Logical *logical_lateral(Arena *arena, const Logical *outer, const Logical
     if (logical_is_empty(outer) || logical_is_empty(inner))
         return logical_is_empty(outer) ? outer : inner;
     Logical *node = logical_over(arena, LOGICAL_LATERAL, outer, inner);
-    node->certain = vars_union(arena, outer->certain, inner->certain);
-    node->possible = vars_union(arena, outer->possible, inner->possible);
+    unite_inputs(arena, node);
     return node;
 }
 
 const Logical *logical_union(Arena *arena, const Logical *const *inputs, uint32_t n_inputs)
 {
     Logical *node = new_node(arena, LOGICAL_UNION, n_inputs);
-    for (uint32_t i = 0; i < n_inputs; i++) {
-        const Logical *input = inputs[i];
-        if (logical_is_empty(input))
-            continue;
-        node->certain = node->n_inputs ? vars_intersection(arena, node->certain, input->certain) : input->certain;
-        node->possible = vars_union(arena, node->possible, input->possible);
-        add_input(arena, node, input);
-    }
-    return node->n_inputs > 1 ? node : node->n_inputs ? node->inputs[0] : inputs[0];
+    for (uint32_t i = 0; i < n_inputs; i++)
+        if (!logical_is_empty(inputs[i]))
+            node->inputs[node->n_inputs++] = inputs[i];
+    if (node->n_inputs < 2)
+        return node->n_inputs ? node->inputs[0] : inputs[0];
+    unite_inputs(arena, node);
+    for (uint32_t i = 0; i < node->n_inputs; i++)
+        node->certain = vars_intersection(arena, node->certain, node->inputs[i]->certain);
+    return node;
 }
 
 static Logical *with_expression(Arena *arena, LogicalKind kind, const Logical *input, const Expression *expression)
@@ -209,15 +215,18 @@ const Expression *expression_of(Arena *arena, const Expr *expr, const Existence 
     gather_reads(expr, reads);
     Expression *result = ARENA_NEW(arena, Expression, 1);
     result->expr = expr;
-    result->reads = result->mentions = vars_of(arena, (void *)reads->data, reads->len);
+    result->reads = vars_of(arena, (void *)reads->data, reads->len);
     result->deterministic = expr_is_deterministic(expr);
+    g_autoptr(GArray) mentions = g_array_new(false, false, sizeof(Vars));
+    g_array_append_val(mentions, result->reads);
     for (const Existence *next = existences; next; next = next->next) {
         if (!vars_has(result->reads, next->mark))
             continue;
         Existence used = {next->mark, next->pattern, result->existences};
         result->existences = arena_copy(arena, &used, sizeof used);
-        result->mentions = vars_union(arena, result->mentions, next->pattern->mentions);
+        g_array_append_val(mentions, next->pattern->mentions);
     }
+    result->mentions = vars_union_of_all(arena, (void *)mentions->data, mentions->len);
     return result;
 }
 

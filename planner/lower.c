@@ -41,6 +41,33 @@ const Logical *lower_pattern(Lowering lowering, Slot subject, Slot predicate, Sl
     return logical_patterns(lowering.planner->arena, &pattern, 1);
 }
 
+/* Parameters were put in place wherever they are read. This binds those of `wanted`, where they are passed on. */
+static const Logical *bind_parameters(Lowering lowering, const Logical *node, Vars wanted)
+{
+    Arena *arena = lowering.planner->arena;
+    for (uint32_t i = 0; i < wanted.count; i++) {
+        const Term *term = parameter(lowering, wanted.items[i]);
+        if (term)
+            node = logical_extend(arena, node, wanted.items[i], expression_of(arena, expr_of_term(arena, term), NULL));
+    }
+    return node;
+}
+
+static Vars variables_of_bgp(Arena *arena, const Algebra *bgp)
+{
+    Variable *variables = ARENA_NEW(arena, Variable, GRAPH * (bgp->bgp.n_triples + bgp->bgp.n_paths));
+    size_t count = 0;
+    for (uint32_t i = 0; i < GRAPH * bgp->bgp.n_triples; i++) {
+        Node node = bgp->bgp.triples[i / GRAPH].at[i % GRAPH];
+        variables[count++] = node.term ? NO_VARIABLE : node.variable;
+    }
+    for (uint32_t i = 0; i < 2 * bgp->bgp.n_paths; i++) {
+        Node node = i % 2 ? bgp->bgp.paths[i / 2].object : bgp->bgp.paths[i / 2].subject;
+        variables[count++] = node.term ? NO_VARIABLE : node.variable;
+    }
+    return vars_of(arena, variables, count);
+}
+
 const Logical *lower_bgp(Lowering lowering, const Algebra *bgp)
 {
     Arena *arena = lowering.planner->arena;
@@ -66,7 +93,8 @@ const Logical *lower_bgp(Lowering lowering, const Algebra *bgp)
         parts[n_parts++] = lower_path(lowering, lower_slot(lowering, path->subject), path->path,
                                       lower_slot(lowering, path->object), known_nodes);
     }
-    return logical_join(arena, parts, n_parts);
+    const Logical *node = logical_join(arena, parts, n_parts);
+    return lowering.binds_parameters ? bind_parameters(lowering, node, variables_of_bgp(arena, bgp)) : node;
 }
 
 static const Expr *rewrite(Lowering lowering, const Expr *expr, const Existence **existences)
@@ -114,18 +142,6 @@ static Variable as_variable(Lowering lowering, const Logical **input, const Expr
     return variable;
 }
 
-/* Parameters were put in place wherever they are read. This binds those of `wanted`, where they are passed on. */
-static const Logical *bind_parameters(Lowering lowering, const Logical *node, Vars wanted)
-{
-    Arena *arena = lowering.planner->arena;
-    for (uint32_t i = 0; i < wanted.count; i++) {
-        const Term *term = parameter(lowering, wanted.items[i]);
-        if (term)
-            node = logical_extend(arena, node, wanted.items[i], expression_of(arena, expr_of_term(arena, term), NULL));
-    }
-    return node;
-}
-
 static Vars lower_list(Lowering lowering, VariableList list)
 {
     for (uint32_t i = 0; i < list.count; i++)
@@ -162,6 +178,7 @@ static const Logical *lower_several(Lowering lowering, const Algebra *algebra)
 static const Logical *lower_two_sides(Lowering lowering, const Algebra *algebra)
 {
     Arena *arena = lowering.planner->arena;
+    lowering.binds_parameters |= algebra->kind == ALGEBRA_MINUS && lowering.planner->request->parameters;
     const Logical *left = lower(lowering, algebra->inputs[0]), *right = lower(lowering, algebra->inputs[1]);
     if (logical_is_empty(left) || logical_is_empty(right))
         return left;

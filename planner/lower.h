@@ -5,8 +5,9 @@
 
 typedef struct {
     Planner *planner;
-    Pattern graph;       /* the active graph, in a pattern whose other slots are unused */
-    const Ranges *named; /* the named graphs of the dataset */
+    Pattern graph;         /* the active graph, in a pattern whose other slots are unused */
+    const Ranges *named;   /* the named graphs of the dataset */
+    bool binds_parameters; /* in patterns too, because a MINUS asks which variables its sides share */
 } Lowering;
 
 /* Starts in the default graph of the request's dataset. */

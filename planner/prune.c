@@ -44,7 +44,7 @@ static Demand below_extend(Arena *arena, Plan *plan, Demand demand)
 
 static Demand below_group(Arena *arena, const Plan *plan)
 {
-    Demand demand = also_comparing(arena, (Demand){.as_set = true}, plan->group.keys);
+    Demand demand = also_comparing(arena, (Demand){.as_set = true, .streams = true}, plan->group.keys);
     for (uint32_t i = 0; i < plan->group.n_aggregates; i++) {
         const Aggregate *aggregate = &plan->group.aggregates[i];
         demand = (aggregate->distinct ? also_comparing : also_reading)(arena, demand, plan->group.reads[i]);

@@ -28,7 +28,7 @@ static Scope correlated_with(Planner *planner, Scope scope, Plan *apply, Vars va
 Plan *translate_exists(Planner *planner, const Logical *pattern, Plan *input, Scope scope, bool keeps_none,
                        Variable mark)
 {
-    if (plan_is_empty(input))
+    if (plan_is_empty(input) || !planner_continues(planner))
         return input;
     Plan *plan = plan_apply(planner, PLAN_EXISTS, input, scope.level, 1);
     Scope inner = correlated_with(planner, scope_sealed(scope), plan, input->possible);
@@ -101,7 +101,7 @@ static Plan *translate_union(Planner *planner, const Logical *node, Plan *input,
 {
     Plan *plan = plan_apply(planner, PLAN_UNION, input, scope.level, node->n_inputs), *branch = NULL;
     bool *applied = conjuncts_start_tally(planner->arena, scope.filters);
-    for (uint32_t i = 0; i < node->n_inputs; i++) {
+    for (uint32_t i = 0; i < node->n_inputs && planner_continues(planner); i++) {
         Scope inner = inside(scope);
         inner.filters = conjuncts_copy(planner->arena, scope.filters);
         branch = translate(planner, node->inputs[i],

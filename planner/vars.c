@@ -88,6 +88,16 @@ Vars vars_union(Arena *arena, Vars a, Vars b)
     return merge(arena, a, b, ONLY_A | BOTH | ONLY_B, a.count + b.count - count_common(a, b));
 }
 
+Vars vars_union_of_all(Arena *arena, const Vars *sets, size_t n_sets)
+{
+    if (n_sets < 2)
+        return n_sets ? sets[0] : NO_VARS;
+    /* By halves: adding one set at a time would leave a quadratic amount behind in the arena. */
+    size_t half = n_sets / 2;
+    return vars_union(arena, vars_union_of_all(arena, sets, half),
+                      vars_union_of_all(arena, sets + half, n_sets - half));
+}
+
 Vars vars_intersection(Arena *arena, Vars a, Vars b)
 {
     return merge(arena, a, b, BOTH, count_common(a, b));

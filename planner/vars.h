@@ -18,6 +18,7 @@ Vars vars_of(Arena *arena, const Variable *items, size_t count);
 Vars vars_with(Arena *arena, Vars set, Variable variable);
 
 Vars vars_union(Arena *arena, Vars a, Vars b);
+Vars vars_union_of_all(Arena *arena, const Vars *sets, size_t n_sets);
 Vars vars_intersection(Arena *arena, Vars a, Vars b);
 Vars vars_difference(Arena *arena, Vars a, Vars b);
 

@@ -30,7 +30,7 @@ static const char *find_attribute(const char **names, const char **values, const
 {
     for (size_t i = 0; names[i]; i++) {
         if (strcmp(names[i], name) == 0)
-            return g_intern_string(values[i]);
+            return intern_string(values[i]);
     }
     return NULL;
 }

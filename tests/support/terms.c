@@ -125,3 +125,9 @@ bool read_interned(Lexer *lexer, const Term **term)
     *term = intern_term(&read);
     return true;
 }
+
+const char *intern_string(const char *string)
+{
+    Term term = term_string(text_of(string));
+    return string ? intern_term(&term)->value.data : NULL;
+}

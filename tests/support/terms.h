@@ -18,3 +18,6 @@ bool read_interned(Lexer *lexer, const Term **term);
 
 /* A literal as the result formats give it. `language` and `datatype` may be NULL. */
 const Term *intern_literal(Text value, const char *language, const char *datatype);
+
+/* A copy that lasts as long as the program. g_intern_string() leaks its table when that grows. */
+const char *intern_string(const char *string);

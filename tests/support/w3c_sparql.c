@@ -24,7 +24,7 @@ static const char *path_of(const Term *url)
 {
     g_autofree char *path = iri_to_path(url->value);
     assert_non_null(path);
-    return g_intern_string(path);
+    return intern_string(path);
 }
 
 static char *read_file(const char *path, size_t *length)
@@ -37,8 +37,8 @@ static char *read_file(const char *path, size_t *length)
 
 static void add_input(GArray *inputs, const Term *url, const Term *graph)
 {
-    Input input = {path_of(url), .base = g_intern_string(url->value.data),
-                   .graph = graph ? g_intern_string(graph->value.data) : NULL};
+    Input input = {path_of(url), .base = intern_string(url->value.data),
+                   .graph = graph ? intern_string(graph->value.data) : NULL};
     for (guint i = 0; i < inputs->len; i++) {
         const Input *earlier = &g_array_index(inputs, Input, i);
         if (earlier->name == input.name && earlier->graph == input.graph)

@@ -50,6 +50,27 @@ static void a_parameter_is_joined_with_values(void **state)
     check_answer(query, "?x\t?y\n\"b\"\t2\n\"b\"\t3\n");
 }
 
+static void a_parameter_counts_as_shared_in_minus(void **state)
+{
+    g_autoptr(SaintQuery) query = must_prepare(*state, "SELECT ?n { ?s :number ?n MINUS { ?s :tag ?t } }");
+    SaintTerm tagged = term_of(SAINT_IRI, TEST_NAMESPACE "i10"), plain = term_of(SAINT_IRI, TEST_NAMESPACE "i11");
+    assert_int_equal(saint_bind(query, "s", &tagged), SAINT_OK);
+    check_answer(query, "?n\n");
+    assert_int_equal(saint_bind(query, "s", &plain), SAINT_OK);
+    check_answer(query, "?n\n11\n");
+}
+
+static void planning_long_lists_keeps_to_the_budget(void **state)
+{
+    TestDb *test = *state;
+    g_autoptr(GString) text = g_string_new("SELECT ?s { { ?s :tag ?v }");
+    for (int i = 0; i < 20000; i++)
+        g_string_append_printf(text, " UNION { ?s :tag ?v%d }", i);
+    saint_set(test->db, SAINT_MEMORY_BYTES, 32 << 20);
+    check_fails(test, g_string_append(text, " }")->str, SAINT_MEMORY, "planning needs more memory");
+    saint_set(test->db, SAINT_MEMORY_BYTES, 0);
+}
+
 static void a_bad_parameter_is_refused(void **state)
 {
     g_autoptr(SaintQuery) query = must_prepare(*state, "SELECT * { ?s ?p ?o }");
@@ -145,6 +166,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_parameter_stands_for_its_term_everywhere),
         cmocka_unit_test(a_parameter_is_joined_with_values),
+        cmocka_unit_test(a_parameter_counts_as_shared_in_minus),
+        cmocka_unit_test(planning_long_lists_keeps_to_the_budget),
         cmocka_unit_test(a_bad_parameter_is_refused),
         cmocka_unit_test(an_update_takes_parameters_and_a_query_takes_a_dataset),
         cmocka_unit_test(ask_gives_the_same_answer_stepped_and_written),
