@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from eval.phases import time_load
 from eval.programs import Argument, Failure, Programs, run
 from eval.results import (DEFAULT, DONE, PAPER, REFUSED, STRATEGIES, TIMED_OUT, IndexBuild, LookupRun, OptionalRun,
                           Overhead, QueryRun)
@@ -95,8 +96,9 @@ def measure_overhead(setting: Setting, workload: Workload) -> Iterator[Overhead]
         return 1000 * run(programs.command("saint-query", database, "-f", OWN_QUERIES / "one-shot.rq", "--union-graph",
                                            "--strategy", strategy)).seconds
 
-    loads = [(programs.build(bare, workload.data, *exact_index("0")), programs.build(indexed, workload.data))
-             for _ in range(rounds)]
+    programs.build(bare, workload.data, *exact_index("0"))
+    timings = [time_load(programs.folder.parent / "lib/libsaint.so", indexed, workload.data) for _ in range(rounds)]
+    loads = [(phases["indexing"], sum(phases.values())) for phases in timings]
     shots = [(one_shot_ms(bare, "none"), one_shot_ms(indexed, "m3")) for _ in range(rounds * ONE_SHOTS_PER_ROUND)]
     yield Overhead(workload.name, *(statistics.median(column) for pairs in (loads, shots) for column in zip(*pairs)))
 

@@ -47,17 +47,17 @@ class IndexBuild:
 
 @dataclass(frozen=True)
 class Overhead:
-    """The default index against one of a single block."""
+    """What the default index costs. The bare query runs with no index, on a file of one block."""
 
     workload: str
-    bare_load_seconds: float
+    index_seconds: float
     load_seconds: float
     bare_one_shot_ms: float
     one_shot_ms: float
 
     @property
     def share_of_load(self) -> float:
-        return 1 - self.bare_load_seconds / self.load_seconds
+        return self.index_seconds / self.load_seconds
 
     @property
     def added_ms(self) -> float:

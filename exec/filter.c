@@ -75,9 +75,9 @@ static uint32_t list_open(Filter *filter, uint32_t n_rows, uint32_t *rows)
     return n;
 }
 
-static bool select_passing(Op *op, const Batch *batch, uint32_t *rows, uint32_t *n_kept, GError **error)
+static bool test_rows(Filter *filter, const Batch *batch, uint32_t *rows, uint32_t *n_kept, GError **error)
 {
-    Filter *filter = (Filter *)op;
+    Op *op = &filter->base;
     if (!filter->is_ready && !id_test_init(&filter->id_test, op->exec, filter->evaluation.expr, error))
         return false;
     filter->is_ready = true;
@@ -97,6 +97,24 @@ static bool select_passing(Op *op, const Batch *batch, uint32_t *rows, uint32_t 
         n += verdict == VERDICT_KEEP;
     }
     *n_kept = n;
+    return true;
+}
+
+/* A scan that is led by a variable with few values gives whole batches of one term. */
+static bool has_one_term(const Filter *filter, const Batch *batch)
+{
+    const TermId *ids = filter->may_remember ? batch_column(batch, filter->evaluation.reads.items[0]) : NULL;
+    return ids && memcmp(ids, ids + 1, (batch->n_rows - 1) * sizeof *ids) == 0;
+}
+
+static bool select_passing(Op *op, const Batch *batch, uint32_t *rows, uint32_t *n_kept, GError **error)
+{
+    Filter *filter = (Filter *)op;
+    if (!has_one_term(filter, batch))
+        return test_rows(filter, batch, rows, n_kept, error);
+    if (!test_rows(filter, &(Batch){batch->layout, batch->column, 1}, rows, n_kept, error))
+        return false;
+    *n_kept *= batch->n_rows; /* all or none, so the rows need not be listed */
     return true;
 }
 

@@ -83,7 +83,8 @@ bool op_start_batch(Op *op, uint32_t n_rows, GError **error);
 /* The listed rows of `from`, as the operator's next batch. */
 const Batch *op_pick(Op *op, const Batch *from, const uint32_t *rows, uint32_t n, GError **error);
 
-/* Lists the rows of `batch` to keep, ascending, in `rows`, which has room for MAX_BATCH_ROWS. */
+/* Lists the rows of `batch` to keep, ascending, in `rows`, which has room for MAX_BATCH_ROWS. If it keeps
+ * all, it need only count them. */
 typedef bool (*RowSelector)(Op *op, const Batch *batch, uint32_t *rows, uint32_t *n_kept, GError **error);
 
 /* The `next` of an operator that only drops rows. */

@@ -9,7 +9,8 @@ LOOKUPS := $(BUILD)/eval-bin/lookups
 .PHONY: eval paper
 eval:
 	@mk/install-packages build eval
-	@+$(MAKE_AFRESH) --silent $(patsubst %,$(BUILD)/bin/%,sim-build saint-query saint-admin saint-gen) $(LOOKUPS)
+	@+$(MAKE_AFRESH) --silent $(patsubst %,$(BUILD)/bin/%,sim-build saint-query saint-admin saint-gen) \
+	    $(BUILD)/lib/libsaint.so $(LOOKUPS)
 	@$(PYTHON) -m eval --build $(BUILD) --results "$(RESULTS)" $(if $(DATA),--data "$(DATA)") \
 	    $(if $(QUERIES),--queries "$(QUERIES)") $(EVAL_FLAGS)
 

@@ -66,8 +66,8 @@ def index_sections(results: Results) -> dict[str, str]:
                 if row.status == DONE else ("too many", None, None, None, None))) for row in results.indexes]),
         "indexes_plot": picture("indexes", "Blocks, edges, load time and size against depth", bool(results.indexes)),
         "overhead": markdown_table(
-            ["Data", "Load with one block, s", "Default load, s", "Index's share, %", "Added to a one-shot query, ms"],
-            [(row.workload, row.bare_load_seconds, row.load_seconds, 100 * row.share_of_load, row.added_ms)
+            ["Data", "Indexing, s", "Whole load, s", "Index's share, %", "Added to a one-shot query, ms"],
+            [(row.workload, row.index_seconds, row.load_seconds, 100 * row.share_of_load, row.added_ms)
              for row in results.overhead]),
         **{f"{workload}_blocks": show(row.blocks) if row else MISSING for workload, row in ours.items()},
         **{f"{workload}_triples": show(row.triples) if row else MISSING for workload, row in ours.items()},

@@ -102,7 +102,10 @@ static bool rebuild(const Job *job, GError **error)
     g_clear_pointer(&db->index, block_graph_free);
     const BulkTriples *triples = bulk_gather(job->bulk, error);
     g_autoptr(IndexBuild) build = triples ? index_build(triples, &options, &job->workspace, error) : NULL;
-    if (!build || !bulk_number(job->bulk, index_build_partition(build), error))
+    if (!build)
+        return false;
+    progress_report(job->workspace.progress, "numbering terms", 0, 0, "terms");
+    if (!bulk_number(job->bulk, index_build_partition(build), error))
         return false;
     g_autoptr(BlockGraph) index = index_build_finish(build, job->bulk);
     if (!bulk_write(job->bulk, error) || !block_graph_save(index, db->store, error))
