@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-void describe_slot(GString *out, const PlanRequest *request, Slot slot)
+static void describe_slot(GString *out, const PlanRequest *request, Slot slot)
 {
     Term term;
     if (slot_is_variable(slot))

@@ -3,7 +3,6 @@
 
 #include "planner/planner.h"
 
-void describe_slot(GString *out, const PlanRequest *request, Slot slot);
 void describe_pattern(GString *out, const PlanRequest *request, const Pattern *pattern);
 
 /* The operator's name, such as "hash join". */

@@ -116,11 +116,6 @@ const Logical *logical_join(Arena *arena, const Logical *const *inputs, uint32_t
     return node;
 }
 
-const Logical *logical_join_two(Arena *arena, const Logical *a, const Logical *b)
-{
-    return logical_join(arena, (const Logical *[]){a, b}, 2);
-}
-
 const Logical *logical_lateral(Arena *arena, const Logical *outer, const Logical *inner)
 {
     if (logical_is_empty(outer) || logical_is_empty(inner))

@@ -66,7 +66,7 @@ struct Logical {
             Vars known_nodes; /* ends that a pattern beside it binds to a subject or object */
         } closure;
         struct {
-            Vars keys, visible;
+            Vars keys;
             const Aggregate *aggregates;
             const Vars *reads;
             uint32_t n_aggregates;
@@ -98,7 +98,6 @@ const Logical *logical_values(Arena *arena, Vars variables, const TermId *cells,
 
 /* Flattens joins and merges basic graph patterns. */
 const Logical *logical_join(Arena *arena, const Logical *const *inputs, uint32_t n_inputs);
-const Logical *logical_join_two(Arena *arena, const Logical *a, const Logical *b);
 const Logical *logical_lateral(Arena *arena, const Logical *outer, const Logical *inner);
 const Logical *logical_union(Arena *arena, const Logical *const *inputs, uint32_t n_inputs);
 const Logical *logical_filter(Arena *arena, const Logical *input, const Expression *condition);

@@ -214,13 +214,13 @@ static const Logical *lower_group(Lowering lowering, const Algebra *algebra, con
     uint32_t n_aggregates = algebra->group.n_aggregates;
     Aggregate *aggregates = arena_copy(arena, algebra->group.aggregates, n_aggregates * sizeof(Aggregate));
     Vars *reads = ARENA_NEW(arena, Vars, n_aggregates);
-    Vars keys = lower_list(lowering, algebra->group.keys), results = NO_VARS, visible = NO_VARS;
+    Vars keys = lower_list(lowering, algebra->group.keys), results = NO_VARS;
     input = bind_parameters(lowering, input, keys);
     for (uint32_t i = 0; i < n_aggregates; i++) {
         results = vars_with(arena, results, aggregates[i].result);
         if (!aggregates[i].argument) {
             if (aggregates[i].distinct)
-                reads[i] = visible = lower_list(lowering, algebra->group.visible);
+                reads[i] = lower_list(lowering, algebra->group.visible);
             continue;
         }
         const Expression *argument = lower_expr(lowering, aggregates[i].argument);
@@ -232,7 +232,6 @@ static const Logical *lower_group(Lowering lowering, const Algebra *algebra, con
     }
     Logical *node = logical_over(arena, LOGICAL_GROUP, input, NULL);
     node->group.keys = keys;
-    node->group.visible = visible;
     node->group.aggregates = aggregates;
     node->group.reads = reads;
     node->group.n_aggregates = n_aggregates;

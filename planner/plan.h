@@ -154,7 +154,7 @@ struct Plan {
             Keep keep;
         } expression;
         struct {
-            Vars keys, visible;
+            Vars keys;
             const Aggregate *aggregates;
             const Vars *reads; /* of each aggregate */
             uint32_t n_aggregates;

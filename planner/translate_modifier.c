@@ -56,7 +56,6 @@ static Plan *translate_group(Planner *planner, const Logical *node, Plan *start,
     Plan *input = translate(planner, node->inputs[0], start, inner);
     plan = plan_new(planner, PLAN_GROUP, ignores_order(node) ? parallelise(planner, input) : input);
     plan->group.keys = node->group.keys;
-    plan->group.visible = node->group.visible;
     plan->group.aggregates = node->group.aggregates;
     plan->group.reads = node->group.reads;
     plan->group.n_aggregates = node->group.n_aggregates;

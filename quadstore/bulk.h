@@ -30,14 +30,6 @@ typedef struct {
     uint32_t rdf_type;                   /* 0 if the data does not have it */
 } BulkTriples;
 
-static inline IdKind bulk_kind(const BulkTriples *triples, uint32_t term)
-{
-    unsigned kind = ID_BLANK;
-    while (term >= triples->kind_start[kind + 1])
-        kind++;
-    return (IdKind)kind;
-}
-
 /* What the index builder gives back. Borrowed until bulk_write() returns. */
 typedef struct {
     const Spool *blocks;    /* of uint32_t: the block of each triple, in their sequence */

@@ -166,11 +166,6 @@ static Truth truth_of(Evaluator *evaluator, const Expr *expr, const Value *row)
     }
 }
 
-bool evaluate_condition(Evaluator *evaluator, const Expr *expr, const Value *row)
-{
-    return truth_of(evaluator, expr, row) == TRUTH_TRUE;
-}
-
 static Value choose(Evaluator *evaluator, const Expr *expr, const Value *row)
 {
     Truth truth = truth_of(evaluator, expr->args[0], row);

@@ -22,9 +22,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Evaluator, evaluator_free)
  * no EXPR_EXISTS. The result may borrow from `row`, from `expr` and from scratch memory. */
 Value evaluate(Evaluator *evaluator, const Expr *expr, const Value *row);
 
-/* Whether a FILTER keeps the row. */
-bool evaluate_condition(Evaluator *evaluator, const Expr *expr, const Value *row);
-
 /* BNODE("name") gives the same node exactly when the name and this number are the same, in all evaluators of a run. */
 void evaluator_set_solution(Evaluator *evaluator, uint64_t solution);
 
