@@ -4,47 +4,48 @@
 #include "rdf/writer.h"
 #include "simindex/quad_scan.h"
 
+typedef void QuadWriter(Sink *sink, const ScannedQuad *quad, const Statement *statement);
+
 typedef struct {
     const Report *report;
-    bool with_blocks;
-    TermId ids[RUN_MAX_QUADS];
-    Term terms[RUN_MAX_QUADS][N_POSITIONS];
+    QuadWriter *write;
 } Dump;
 
-static bool dump_batch(void *context, const ScannedQuad *quads, size_t n_quads, GError **error)
+static void write_quad(Sink *sink, const ScannedQuad *quad G_GNUC_UNUSED, const Statement *statement)
 {
-    Dump *dump = context;
-    Sink *sink = dump->report->sink;
-    for (int position = 0; position < (dump->with_blocks ? GRAPH : N_POSITIONS); position++) {
-        for (size_t row = 0; row < n_quads; row++)
-            dump->ids[row] = quads[row].quad.at[position];
-        if (!term_reader_read(dump->report->terms, dump->ids, n_quads, &dump->terms[0][position], N_POSITIONS, error))
-            return false;
-    }
-    for (size_t row = 0; row < n_quads; row++) {
-        Statement statement;
-        memcpy(statement.at, dump->terms[row], sizeof statement.at);
-        if (!dump->with_blocks) {
-            write_statement(sink, &statement);
-        } else if (!quads[row].is_copy) {
-            sink_printf(sink, "%u", quads[row].block.index);
-            for (int position = 0; position < GRAPH; position++) {
-                sink_byte(sink, ' ');
-                write_term(sink, &statement.at[position]);
-            }
-            sink_byte(sink, '\n');
-        }
-    }
-    term_reader_release(dump->report->terms);
-    return !sink->failed || sink_flush(sink, error);
+    write_statement(sink, statement);
 }
 
-static bool write_dump(const Report *report, bool with_blocks, GError **error)
+static void write_block_and_triple(Sink *sink, const ScannedQuad *quad, const Statement *statement)
 {
-    g_autofree Dump *dump = g_new0(Dump, 1);
-    dump->report = report;
-    dump->with_blocks = with_blocks;
-    return scan_quads(report->store, report->budget, dump_batch, dump, error);
+    if (quad->is_copy)
+        return;
+    sink_printf(sink, "%u", quad->block.index);
+    for (int position = 0; position < GRAPH; position++) {
+        sink_byte(sink, ' ');
+        write_term(sink, &statement->at[position]);
+    }
+    sink_byte(sink, '\n');
+}
+
+/* Terms are released after every quad, since each may be megabytes long. */
+static bool dump_batch(void *context, const ScannedQuad *quads, size_t n_quads, GError **error)
+{
+    const Dump *dump = context;
+    const Report *report = dump->report;
+    for (size_t row = 0; row < n_quads; row++) {
+        Statement statement;
+        if (!term_reader_read(report->terms, quads[row].quad.at, N_POSITIONS, statement.at, 1, error))
+            return false;
+        dump->write(report->sink, &quads[row], &statement);
+        term_reader_release(report->terms);
+    }
+    return !report->sink->failed || sink_flush(report->sink, error);
+}
+
+static bool write_dump(const Report *report, QuadWriter *write, GError **error)
+{
+    return scan_quads(report->store, report->budget, dump_batch, &(Dump){report, write}, error);
 }
 
 static bool write_report(SaintDb *db, Report *report, SaintReport kind, GError **error)
@@ -57,7 +58,7 @@ static bool write_report(SaintDb *db, Report *report, SaintReport kind, GError *
         [SAINT_REPORT_STRUCTURE_JSON] = report_structure,
     };
     if (kind == SAINT_REPORT_QUADS || kind == SAINT_REPORT_BLOCKS)
-        return write_dump(report, kind == SAINT_REPORT_BLOCKS, error);
+        return write_dump(report, kind == SAINT_REPORT_QUADS ? write_quad : write_block_and_triple, error);
     if ((unsigned)kind >= G_N_ELEMENTS(FROM_INDEX))
         return FAIL(error, ERROR_MISUSE, "there is no report number %d", (int)kind);
     report->graph = db_index(db, error);

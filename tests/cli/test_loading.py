@@ -58,14 +58,22 @@ class Loading(ProgramTest):
             for path in self.folder.iterdir():
                 path.unlink()
 
+    def assert_keeps_to(self, mebibytes, program, *arguments):
+        # A child's peak starts from that of its parent, so a small program has to stand between.
+        done = subprocess.run(["/usr/bin/time", "--format=%M", *command(program, *arguments), f"--memory={mebibytes}M"],
+                              cwd=self.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+        self.assertLess(int(done.stderr) * 1024, mebibytes * MEBIBYTE * 5 // 4)
+
+    @unittest.skipIf(SANITIZED, "not applicable: the sanitizers take memory of their own")
+    def test_a_dump_of_long_literals_keeps_to_its_budget(self):
+        self.build(self.write("data.nt", "".join(f'<x:s> <x:p> "{i}{"x" * MEBIBYTE}" .\n' for i in range(64))))
+        self.assert_keeps_to(32, "saint-admin", "dump", self.db)
+
     @unittest.skipIf(SANITIZED, "not applicable: the sanitizers take memory of their own")
     def test_a_load_keeps_to_its_budget_and_leaves_one_file(self):
-        count, budget = 1500000, 32
+        count = 1500000
         self.write("data.nt", statements(count))
-        # A child's peak starts from that of its parent, so a small program has to stand between.
-        done = subprocess.run(["/usr/bin/time", "--format=%M", *command("sim-build", self.db, "data.nt", "--quiet"),
-                               f"--memory={budget}M"], cwd=self.folder, capture_output=True, check=True)
-        self.assertLess(int(done.stderr) * 1024, budget * MEBIBYTE * 5 // 4)
+        self.assert_keeps_to(32, "sim-build", self.db, "data.nt", "--quiet")
         self.assertEqual(self.files(), ["data.nt", "db.saint"])
         self.assertEqual(self.info()["triples"], count)
 
