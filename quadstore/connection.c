@@ -7,6 +7,7 @@
  *                somebody with more rights changes the file. */
 #include "quadstore/connection.h"
 
+#include "quadstore/lineage.h"
 #include "quadstore/run_cursor.h"
 
 #include <errno.h>
@@ -26,9 +27,9 @@ enum {
 
 #define RUN_TABLE(name) "CREATE TABLE " name "(last BLOB PRIMARY KEY, run BLOB) WITHOUT ROWID"
 
+/* `state` comes first, which puts it on page 2. */
 static const char *const SCHEMA[] = {
-    "CREATE TABLE state(generation, default_quads, named_quads, terms, graphs, blanks, text_index, vectors, paths)",
-    "INSERT INTO state VALUES(random(), 0, 0, 0, 0, 0, 0, 0, 0)",
+    "CREATE TABLE state(" STATE_COLUMNS ")",
     "CREATE TABLE blobs(name TEXT UNIQUE, checksum, data)",
     "CREATE TABLE graphs(id INTEGER PRIMARY KEY)",
     "CREATE TABLE counts(prefix BLOB PRIMARY KEY, quads, different) WITHOUT ROWID",
@@ -161,6 +162,11 @@ static bool create_tables(Store *store, GError **error)
                     FORMAT_VERSION);
     for (size_t i = 0; i < G_N_ELEMENTS(SCHEMA); i++)
         g_string_append_printf(script, "%s;", SCHEMA[i]);
+    uint64_t bits;
+    sqlite3_randomness(sizeof bits, &bits);
+    uint64_t generation = generation_of_bits(bits);
+    g_string_append_printf(script, "INSERT INTO state VALUES(%" PRIu64 ", %" PRIu64 ", 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);",
+                           generation, generation);
     g_string_append(script, "COMMIT");
     return sql_script(store, script->str, error);
 }
@@ -210,6 +216,12 @@ static bool is_log_empty(const Store *store)
     return stat(store->log_path, &log) == 0 ? log.st_size == 0 : errno == ENOENT;
 }
 
+static bool check_log(Store *store, GError **error)
+{
+    store->is_log_trusted = is_log_empty(store) || lineage_check(store, error);
+    return store->is_log_trusted;
+}
+
 static bool open_existing(Store *store, bool may_make_log, GError **error)
 {
     if (!S_ISREG(store->status.st_mode))
@@ -226,8 +238,8 @@ static bool open_existing(Store *store, bool may_make_log, GError **error)
     }
     uint64_t version; /* the log may hold a later one than the header */
     return open_sqlite(store, is_writable ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY, error) &&
-           check_header(store, error) && sql_query_number(store, "PRAGMA user_version", 0, &version, error) &&
-           check_version(store, version, error) &&
+           check_header(store, error) && check_log(store, error) &&
+           sql_query_number(store, "PRAGMA user_version", 0, &version, error) && check_version(store, version, error) &&
            sql_script(store,
                       store->mode == STORE_READ
                           ? "PRAGMA query_only = ON"
@@ -317,9 +329,10 @@ static void close_sqlite(Store *store)
     cursors_forget(store);
     sql_release_rows(store);
     sql_forget_statements(store);
-    /* An idle reader keeps the log in place. If it held commits, they would be replayed into a file moved here later.
-     */
-    if (store->mode != STORE_READ && store->file->has_log) {
+    if (!store->is_log_trusted) {
+        sqlite3_db_config(store->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true, NULL);
+    } else if (store->mode != STORE_READ && store->file->has_log) {
+        /* An idle reader keeps the log in place. Empty it, so that the file alone holds every commit. */
         sqlite3_busy_handler(store->sqlite, NULL, NULL);
         sqlite3_wal_checkpoint_v2(store->sqlite, "main", SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
     }
@@ -337,6 +350,7 @@ void connection_close(Store *store)
     g_clear_pointer(&store->draft, draft_free);
     g_clear_pointer(&store->real_path, g_free);
     g_clear_pointer(&store->log_path, g_free);
+    store->is_log_trusted = false;
 }
 
 bool connection_publish(Store *store, bool replace_empty, GError **error)

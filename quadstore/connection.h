@@ -9,11 +9,18 @@
 
 /* The one row of the table `state`. It is read when a snapshot begins and written when a transaction commits. */
 typedef struct {
-    uint64_t generation;
+    uint64_t generation, parent; /* of this commit and of the one before; lineage.c needs them first */
+    /* A bit for each addition of a later release that a build must know to read, or to write. This one knows none. */
+    uint64_t reader_needs, writer_needs;
     uint64_t default_quads, named_quads, terms, graphs;
     uint64_t blanks; /* numbers handed out for labels */
     uint64_t has_text_index, has_vectors, paths;
 } State;
+
+/* The fields of State, in sequence. */
+#define STATE_COLUMNS                                                                                                  \
+    "generation, parent, reader_needs, writer_needs, default_quads, named_quads, terms, graphs, blanks,"               \
+    " text_index, vectors, paths"
 
 /* Tables that are read by rowid, many rows at a time. */
 typedef enum { ROWS_OF_CHUNKS, ROWS_OF_VECTORS, N_ROW_TABLES } RowTable;
@@ -35,7 +42,8 @@ struct Store {
     PageFile *file;
     Draft *draft;
     char *real_path, *log_path;
-    struct stat status; /* of the file when the last snapshot began */
+    bool is_log_trusted; /* it is known to be this file's, so closing may move its commits there */
+    struct stat status;  /* of the file when the last snapshot began */
     size_t applied_cache_size;
     int64_t busy_since;
     GHashTable *statements; /* from the address of SQL text to its Sql */

@@ -49,12 +49,20 @@ void page_seal(uint8_t *page, int64_t offset)
     save_64(page + PAGE_CONTENT_SIZE, hash_bytes(page, PAGE_CONTENT_SIZE, (uint64_t)offset));
 }
 
-static bool page_is_intact(const uint8_t *page, int64_t offset)
+static uint32_t page_number(int64_t offset)
+{
+    return (uint32_t)(offset / PAGE_BYTES + 1);
+}
+
+static bool accept_page(PageFile *owner, const uint8_t *page, int64_t offset)
 {
     if (load_64(page + PAGE_CONTENT_SIZE) == hash_bytes(page, PAGE_CONTENT_SIZE, (uint64_t)offset))
         return true;
     /* A free page may never have been written. SQLite refuses zeros as part of a tree, and long rows have checksums. */
-    return page[0] == 0 && memcmp(page, page + 1, PAGE_BYTES - 1) == 0;
+    bool is_blank = page[0] == 0 && memcmp(page, page + 1, PAGE_BYTES - 1) == 0;
+    if (is_blank && owner->blank_pages)
+        g_array_append_vals(owner->blank_pages, &(uint32_t){page_number(offset)}, 1);
+    return is_blank;
 }
 
 /* Before SQLite has opened the log it looks at the first page only to learn that there is one, and a checkpoint may be
@@ -90,9 +98,9 @@ static int main_read(sqlite3_file *file, void *data, int size, sqlite3_int64 off
         return SQLITE_IOERR_DATA;
     if (offset == 0 && size == HEADER_SIZE)
         memcpy(owner->header, data, HEADER_SIZE);
-    if (size != PAGE_BYTES || is_provisional(owner, data, offset) || page_is_intact(data, offset))
+    if (size != PAGE_BYTES || is_provisional(owner, data, offset) || accept_page(owner, data, offset))
         return status;
-    owner->damaged_page = (uint64_t)offset / PAGE_BYTES + 1;
+    owner->damaged_page = page_number(offset);
     return SQLITE_IOERR_DATA;
 }
 

@@ -21,6 +21,8 @@ enum {
     HEADER_WRITE_VERSION = 18,
     HEADER_READ_VERSION = 19,
     HEADER_RESERVED = 20,
+    HEADER_FIRST_FREE_TRUNK = 32,
+    HEADER_FREE_PAGE_COUNT = 36,
     HEADER_USER_VERSION = 60,
     HEADER_APPLICATION_ID = 68,
     HEADER_SIZE = 100,
@@ -39,6 +41,7 @@ typedef struct {
 
     uint8_t header[HEADER_SIZE]; /* as SQLite read it on opening; zeros past the end of the file */
     uint64_t damaged_page;       /* the last that failed its checksum, from 1 */
+    GArray *blank_pages;         /* of uint32_t; while it is set, it gets the pages that are read as all zeros */
     int draft_errno;
     bool has_thawed; /* a read failed because the frozen file changed */
     bool has_log;    /* SQLite has opened the write-ahead log */

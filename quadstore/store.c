@@ -1,12 +1,12 @@
 #include "quadstore/connection.h"
 #include "quadstore/followers.h"
+#include "quadstore/lineage.h"
 #include "quadstore/new_terms.h"
 
 #include <xxhash.h>
 
 enum { DEFAULT_PATIENCE_MS = 5000, MIN_CACHE_SIZE = 2 << 20 };
 
-/* The columns of the table are the fields of State, in sequence. */
 typedef union {
     State state;
     uint64_t fields[sizeof(State) / sizeof(uint64_t)];
@@ -108,7 +108,7 @@ bool store_size(Store *store, uint64_t *bytes, GError **error)
 
 static bool read_state(Store *store, GError **error)
 {
-    g_autoptr(Sql) sql = sql_open(store, "SELECT * FROM state", error);
+    g_autoptr(Sql) sql = sql_open(store, "SELECT " STATE_COLUMNS " FROM state", error);
     SqlStep step = sql ? sql_step(sql, error) : SQL_FAILED;
     if (step != SQL_ROW)
         return step == SQL_DONE && DAMAGED(store, error, "its totals are missing");
@@ -125,11 +125,10 @@ static bool write_state(Store *store, GError **error)
 {
     /* Not a counter: copies of one file would reach the same number with different content. */
     int64_t now = g_get_real_time();
-    store->state.generation = XXH3_64bits_withSeed(&now, sizeof now, store->state.generation);
-    g_autoptr(Sql) sql = sql_open(store,
-                                  "UPDATE state SET (generation, default_quads, named_quads, terms, graphs, blanks,"
-                                  " text_index, vectors, paths) = (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                                  error);
+    store->state.parent = store->state.generation;
+    store->state.generation = generation_of_bits(XXH3_64bits_withSeed(&now, sizeof now, store->state.parent));
+    g_autoptr(Sql) sql =
+        sql_open(store, "UPDATE state SET (" STATE_COLUMNS ") = (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", error);
     if (!sql)
         return false;
     StateRow row = {store->state};
@@ -152,6 +151,20 @@ static void abandon_transaction(Store *store)
         connection_close(store);
 }
 
+/* At every transaction, since a later release may add to the file while we are connected. */
+static bool check_needs(const Store *store, bool writes, GError **error)
+{
+    if (store->state.reader_needs)
+        return FAIL(error, ERROR_DAMAGED, "%s holds data that only a newer SAINT-DB can read; upgrade SAINT-DB",
+                    store->shown_path);
+    if (writes && store->state.writer_needs)
+        return FAIL(error, ERROR_READ_ONLY,
+                    "cannot change %s: it has an index or other part that only a newer SAINT-DB can keep up to date; "
+                    "upgrade SAINT-DB",
+                    store->shown_path);
+    return true;
+}
+
 static bool begin_transaction(Store *store, bool writes, GError **error)
 {
     if (!connection_refresh(store, error))
@@ -159,7 +172,7 @@ static bool begin_transaction(Store *store, bool writes, GError **error)
     store->is_waiting_to_write = writes;
     bool has_begun = sql_execute(store, writes ? "BEGIN IMMEDIATE" : "BEGIN", error);
     store->is_waiting_to_write = false;
-    if (has_begun && read_state(store, error)) {
+    if (has_begun && read_state(store, error) && check_needs(store, writes, error)) {
         store->epoch_at_begin = store->epoch;
         store->is_spoilt = false;
         return true;

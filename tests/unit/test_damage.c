@@ -93,7 +93,7 @@ static void a_flipped_bit_or_a_wrong_page_is_always_noticed_and_never_answers(vo
     size_t size;
     const uint8_t *content = g_bytes_get_data(sample->content, &size);
     g_autofree uint8_t *damaged = g_memdup2(content, size);
-    assert_int_equal(header_number(content, 36), 0); /* there are no free pages, whose damage would not matter */
+    assert_int_equal(header_number(content, HEADER_FREE_PAGE_COUNT), 0); /* their damage would not matter */
     for (size_t start = 0; start < size; start += PAGE_BYTES) {
         for (int round = 0; round < (start ? 3 : HEADER_SIZE); round++) {
             size_t at = start + (size_t)(start ? g_rand_int_range(random, 0, round ? PAGE_BYTES : 16) : round);
@@ -109,14 +109,67 @@ static void a_flipped_bit_or_a_wrong_page_is_always_noticed_and_never_answers(vo
     }
 }
 
-/* As a fault of our own would: the pages get right checksums. */
-static void assert_check_finds(const SampleFile *sample, const char *sql, const char *words)
+static void a_backup_fails_on_a_zeroed_page_unless_it_is_free(void **state)
 {
-    sample_file_restore(sample);
+    const SampleFile *sample = *state;
     SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+    assert_ok(db, saint_drop_index(db, SAINT_INDEX_TEXT));
+    saint_close(db);
+    g_autofree uint8_t *content = NULL;
+    size_t size;
+    assert_true(g_file_get_contents(sample->path, (char **)&content, &size, NULL));
+    unsigned n_backups = 0;
+    for (size_t start = PAGE_BYTES; start < size; start += PAGE_BYTES) {
+        g_autofree uint8_t *damaged = g_memdup2(content, size);
+        memset(damaged + start, 0, PAGE_BYTES);
+        write_file_in_place(sample->path, damaged, size);
+        db = open_or_stop(sample->path, SAINT_OPEN_READ);
+        bool is_sound = saint_check(db) == SAINT_OK;
+        assert_status(db, saint_backup(db, sample->other_path), is_sound ? SAINT_OK : SAINT_DAMAGED, "");
+        saint_close(db);
+        assert_int_equal(unlink(sample->other_path) == 0, is_sound);
+        n_backups += is_sound;
+    }
+    assert_in_range(n_backups, 1, header_number(content, HEADER_FREE_PAGE_COUNT));
+}
+
+/* As a fault of our own or a later release would: the pages get right checksums. */
+static void run_own_sql(const char *path, const char *sql)
+{
+    SaintDb *db = open_or_stop(path, SAINT_OPEN_WRITE);
     assert_succeeds(db_begin_change(db, &error) && sql_script(db->store, sql, &error));
     assert_succeeds(sql_execute(db->store, "COMMIT", &error));
     saint_close(db);
+}
+
+static void what_a_later_release_adds_is_read_and_copied_but_not_left_stale(void **state)
+{
+    const SampleFile *sample = *state;
+    SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+    run_own_sql(sample->path, "CREATE TABLE later(x); ALTER TABLE state ADD COLUMN later");
+    assert_ok(db, saint_compact(db));
+    run_own_sql(sample->path, "UPDATE state SET writer_needs = 4");
+    assert_status(db, load_books(db, 1000, 1), SAINT_READ_ONLY, "only a newer SAINT-DB can keep up to date");
+    assert_status(db, saint_compact(db), SAINT_READ_ONLY, "upgrade");
+    assert_ok(db, saint_backup(db, sample->other_path));
+    saint_close(db);
+    g_autofree char *found = checked_state_of(sample->other_path);
+    assert_string_equal(found, sample->state);
+}
+
+static void data_of_a_later_release_stops_even_an_open_reader(void **state)
+{
+    const SampleFile *sample = *state;
+    SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_READ);
+    run_own_sql(sample->path, "UPDATE state SET reader_needs = 1");
+    assert_status(db, saint_check(db), SAINT_DAMAGED, "only a newer SAINT-DB can read");
+    saint_close(db);
+}
+
+static void assert_check_finds(const SampleFile *sample, const char *sql, const char *words)
+{
+    sample_file_restore(sample);
+    run_own_sql(sample->path, sql);
     assert_refused(sample->path, words);
 }
 
@@ -150,6 +203,9 @@ int main(void)
         sample_file_test(a_file_cut_anywhere_is_refused),
         sample_file_test(a_file_cut_under_an_open_handle_is_refused),
         sample_file_test(a_flipped_bit_or_a_wrong_page_is_always_noticed_and_never_answers),
+        sample_file_test(a_backup_fails_on_a_zeroed_page_unless_it_is_free),
+        sample_file_test(what_a_later_release_adds_is_read_and_copied_but_not_left_stale),
+        sample_file_test(data_of_a_later_release_stops_even_an_open_reader),
         sample_file_test(the_check_finds_tables_that_disagree),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

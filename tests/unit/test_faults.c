@@ -281,6 +281,88 @@ static void the_log_of_a_removed_database_does_not_reach_a_new_one(void **state)
     assert_old_or_new(sample->path, NULL, new_state);
 }
 
+static GBytes *content_of(const char *path)
+{
+    char *content;
+    size_t size;
+    assert_true(g_file_get_contents(path, &content, &size, NULL));
+    return g_bytes_new_take(content, size);
+}
+
+static void put_content(const char *path, GBytes *content)
+{
+    write_file_in_place(path, g_bytes_get_data(content, NULL), g_bytes_get_size(content));
+}
+
+/* Crashes a writer, puts `stranger` in the place of its file, and then puts that file back. */
+static void assert_log_is_kept_from(const SampleFile *sample, GBytes *stranger)
+{
+    assert_int_equal(wait_for(start_writer(sample->path, update_and_die, RLIM_INFINITY)), SAINT_OK);
+    g_autofree char *log_path = g_strconcat(sample->path, "-wal", NULL);
+    g_autoptr(GBytes) own = content_of(sample->path), log = content_of(log_path);
+    put_content(sample->path, stranger);
+    for (unsigned flags = SAINT_OPEN_READ; flags <= SAINT_OPEN_CREATE; flags++) {
+        SaintDb *db;
+        assert_status(db, saint_open(sample->path, flags, &db), SAINT_DAMAGED, "test.saint-wal is not the log of");
+        saint_close(db);
+        g_autoptr(GBytes) file_after = content_of(sample->path), log_after = content_of(log_path);
+        assert_true(g_bytes_equal(file_after, stranger) && g_bytes_equal(log_after, log));
+    }
+    put_content(sample->path, own);
+}
+
+static SaintStatus enormous_append(SaintDb *db)
+{
+    return load_books(db, 1000, 5000);
+}
+
+static void a_log_is_not_replayed_into_another_database(void **state)
+{
+    const SampleFile *sample = *state;
+    g_autofree char *new_state = state_after(sample, update);
+    static Change *const SMALLER_AND_LARGER[] = {update, enormous_append};
+    for (size_t i = 0; i < G_N_ELEMENTS(SMALLER_AND_LARGER); i++) {
+        sample_file_restore(sample);
+        assert_int_equal(apply(sample->other_path, SMALLER_AND_LARGER[i]), SAINT_OK);
+        g_autoptr(GBytes) stranger = content_of(sample->other_path);
+        assert_log_is_kept_from(sample, stranger);
+        assert_old_or_new(sample->path, NULL, new_state);
+    }
+}
+
+static void a_log_is_not_replayed_into_an_older_copy_or_one_that_went_its_own_way(void **state)
+{
+    const SampleFile *sample = *state;
+    assert_int_equal(apply(sample->path, saint_compact), SAINT_OK);
+    assert_log_is_kept_from(sample, sample->content);
+    sample_file_restore(sample);
+    put_content(sample->other_path, sample->content);
+    assert_int_equal(apply(sample->other_path, update), SAINT_OK);
+    g_autoptr(GBytes) sibling = content_of(sample->other_path);
+    assert_log_is_kept_from(sample, sibling);
+}
+
+static void a_log_is_accepted_whichever_of_its_commits_the_file_has_reached(void **state)
+{
+    const SampleFile *sample = *state;
+    SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
+    g_autoptr(GPtrArray) files = g_ptr_array_new_with_free_func((GDestroyNotify)g_bytes_unref);
+    for (unsigned book = 1000; book < 1003; book++) {
+        assert_ok(db, saint_backup(db, sample->other_path));
+        g_ptr_array_add(files, content_of(sample->other_path));
+        unlink(sample->other_path);
+        assert_ok(db, load_books(db, book, 1));
+    }
+    g_autofree char *new_state = state_of(db), *log_path = g_strconcat(sample->path, "-wal", NULL);
+    g_autoptr(GBytes) log = content_of(log_path);
+    saint_close(db);
+    for (guint i = 0; i < files->len; i++) {
+        put_content(sample->path, files->pdata[i]);
+        put_content(log_path, log);
+        assert_old_or_new(sample->path, NULL, new_state);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -292,6 +374,9 @@ int main(void)
         sample_file_test(writers_killed_at_random_leave_the_old_or_the_new_state),
         sample_file_test(a_first_load_killed_at_random_leaves_all_or_nothing),
         sample_file_test(the_log_of_a_removed_database_does_not_reach_a_new_one),
+        sample_file_test(a_log_is_not_replayed_into_another_database),
+        sample_file_test(a_log_is_not_replayed_into_an_older_copy_or_one_that_went_its_own_way),
+        sample_file_test(a_log_is_accepted_whichever_of_its_commits_the_file_has_reached),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
