@@ -33,12 +33,9 @@ static void check_usage(ToolArguments arguments, const Options *options)
         tool_usage_error("the database comes first and must be a file; '-' is for input");
     if (options->rejects && !options->lenient)
         tool_usage_error("--rejects needs --lenient");
-    for (size_t i = 0; i < arguments.count; i++) {
-        if (options->rejects && same_file(options->rejects, arguments.words[i]))
-            tool_usage_error("--rejects would overwrite '%s'", arguments.words[i]);
-        if (i > 0 && same_file(arguments.words[0], arguments.words[i]))
+    for (size_t i = 1; i < arguments.count; i++)
+        if (same_file(arguments.words[0], arguments.words[i]))
             tool_usage_error("'%s' cannot be both the database and an input", arguments.words[i]);
-    }
 }
 
 static Options read_command_line(int argc, char **argv, ToolArguments *arguments)
