@@ -1,5 +1,5 @@
 # `make` builds the programs into build/bin/ and the libraries into build/lib/. The other goals are in mk/:
-#   demo, test, lint, fuzz, install, uninstall, deb, bench, eval
+#   packages, demo, test, lint, format, fuzz, install, uninstall, deb, bench, eval, paper
 # WERROR=1 makes warnings errors. SANITIZE=address,undefined or SANITIZE=thread builds into a folder of its own.
 comma := ,
 BUILD ?= build$(if $(SANITIZE),/$(subst $(comma),-,$(SANITIZE)))

@@ -8,7 +8,9 @@ DOCDIR ?= $(PREFIX)/share/doc/saint-db
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 
 PROGRAM_NAMES = $(notdir $(PROGRAMS))
-DOCUMENTS = README.md LICENSE $(wildcard docs/*.* examples/*.c)
+# The manual, all that it links to and the demo data, laid out as in the sources so that its paths hold.
+DOCUMENTS = README.md LICENSE src/saint.h tests/queries/README.md \
+    $(wildcard docs/*.* examples/*.c datasets/demo/*.* paper/report/*.md paper/report/*.png)
 # The dynamic loader finds a library in /usr/local/lib only through its cache.
 LDCONFIG ?= $(if $(DESTDIR)$(filter-out 0,$(shell id -u)),true,/sbin/ldconfig)
 
@@ -34,7 +36,7 @@ uninstall:
 	rm -f $(PROGRAM_NAMES:%="$(DESTDIR)$(MANDIR)/man1/%.1") "$(DESTDIR)$(MANDIR)/man3/libsaint.3"
 	rm -f $(patsubst %,"$(DESTDIR)$(LIBDIR)/%",libsaint.a libsaint.so libsaint.so.$(VERSION) $(SONAME) pkgconfig/saint.pc)
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/saint.h" $(DOCUMENTS:%="$(DESTDIR)$(DOCDIR)/%")
-	@for folder in docs examples ''; do rmdir "$(DESTDIR)$(DOCDIR)/$$folder" 2>/dev/null || true; done
+	if [ -d "$(DESTDIR)$(DOCDIR)" ]; then find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete; fi
 	@$(LDCONFIG)
 
 deb:

@@ -16,3 +16,6 @@ run-tests: all $(CHOSEN_TESTS)
 $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(TEST_SUPPORT) $(CORE)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -lcmocka -o $@
+
+# The SPARQL test suites give some answers in JSON.
+$(BUILD)/tests/test_w3c_sparql $(BUILD)/tests/test_naive: LIBS += -ljansson

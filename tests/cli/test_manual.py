@@ -37,30 +37,36 @@ def free_port():
 
 
 class Manual(unittest.TestCase):
-    def run_page(self, commands, prefix):
+    @classmethod
+    def setUpClass(cls):
+        cls.prefix = Path(cls.enterClassContext(tempfile.TemporaryDirectory()))
+        install(cls.prefix, LDCONFIG="true")
+        cls.documents = cls.prefix / "share/doc/saint-db"
+
+    def run_page(self, commands):
         folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
         for name in ("datasets", "examples"):
             shutil.copytree(ROOT / name, folder / name)
         port = free_port()
         commands = re.sub(r"\b(localhost|127\.0\.0\.1):\d+", rf"\1:{port}", commands)
         commands = re.sub(r"(?m)^(saint-serve .*) &$", r"\1", commands)
-        environment = {**os.environ, "PORT": str(port), "PATH": f"{prefix}/bin:{os.environ['PATH']}",
-                       "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig", "LD_LIBRARY_PATH": f"{prefix}/lib"}
+        environment = {**os.environ, "PORT": str(port), "PATH": f"{self.prefix}/bin:{os.environ['PATH']}",
+                       "PKG_CONFIG_PATH": f"{self.prefix}/lib/pkgconfig", "LD_LIBRARY_PATH": f"{self.prefix}/lib"}
         done = subprocess.run(["bash", "-c", PRELUDE + commands], cwd=folder, env=environment, text=True,
                               stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE_SECONDS)
         self.assertEqual(done.returncode, 0, done.stderr[-2000:])
 
     def test_the_commands_of_every_page_succeed(self):
-        prefix = self.enterContext(tempfile.TemporaryDirectory())
-        install(prefix, LDCONFIG="true")
         scripts = {page.name: "".join(re.findall(r"(?ms)^```sh\n(.*?)^```", page.read_text())) for page in PAGES}
         self.assertIn("sim-build", scripts["README.md"])
         for name, commands in scripts.items():
             with self.subTest(name):
-                self.run_page(commands, prefix)
+                self.run_page(commands)
 
-    def test_every_link_leads_to_a_file(self):
-        broken = [f"{page.name}: {target}" for page in PAGES
+    def test_every_link_leads_to_a_file_that_is_installed(self):
+        pages = list(self.documents.rglob("*.md"))
+        self.assertGreaterEqual(len(pages), len(PAGES))
+        broken = [f"{page.name}: {target}" for page in pages
                   for target in re.findall(r"\]\((?!\w+:|#)([^)#]+)", page.read_text())
                   if not (page.parent / target).exists()]
         self.assertEqual(broken, [])
