@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "src/server/address.h"
-#include "src/tools/command_line.h"
+#include "src/tools/database.h"
 
 #define TOKEN_VARIABLE "SAINT_TOKEN"
 
-enum { MAX_THREADS = 1024, MAX_QUERIES = 1024, MAX_WAITING = 100000 };
+enum { MOST_QUERIES = 1024, MOST_WAITING = 100000 };
 
 /* The options as text, with their defaults. */
 static struct {
@@ -22,28 +22,28 @@ static struct {
            .max_waiting = "512"};
 
 static const ToolOption OPTIONS[] = {
-    {"port", "N", "listen on this port (7878); 0 picks a free one", &given.port, 0, false},
-    {"host", "ADDRESS", "listen on this IP address (127.0.0.1)", &given.host, 0, false},
-    {"writable", NULL, "allow changes; beyond loopback this needs a token", &given.writable, 0, false},
-    {"token-file", "FILE", "read the token for changes from FILE, not from $" TOKEN_VARIABLE, &given.token_file, 0,
-     false},
-    {"allow-load", NULL, "let LOAD in updates read this machine's files", &given.allow_load, 0, false},
-    {"cors", "ORIGINS", "let pages of these sites use the server; commas between, or *", &given.cors, 0, true},
-    {"allow-host", "NAMES", "answer to these host names too; commas between, or *", &given.allow_host, 0, true},
-    {"union-graph", NULL, "make the default graph of queries the union of all graphs", &given.union_graph, 0, false},
-    {"timeout", "SECONDS", "time for each request (60)", &given.timeout, 0, false},
-    {"memory", "SIZE", "memory for each request (1G)", &given.memory, 0, false},
-    {"threads", "N", "threads that the running queries share (all cores)", &given.threads, 0, false},
-    {"max-body", "SIZE", "largest request body (32M)", &given.max_body, 0, false},
-    {"max-queries", "N", "queries that run at once (16)", &given.max_queries, 0, false},
-    {"max-waiting", "N", "requests that wait for their turn (512)", &given.max_waiting, 0, false},
-    {"quiet", NULL, "log no requests", &given.quiet, 0, false},
+    {"port", "N", "the port; 0 picks a free one (default: 7878)", .value = &given.port},
+    {"host", "ADDRESS", "the IP address to listen on (default: 127.0.0.1)", .value = &given.host},
+    {"writable", NULL, "allow changes; beyond loopback this needs a token", .value = &given.writable},
+    {"token-file", "FILE", "read the token for changes from FILE, not from $" TOKEN_VARIABLE,
+     .value = &given.token_file},
+    {"allow-load", NULL, "let LOAD in updates read this machine's files", .value = &given.allow_load},
+    {"cors", "ORIGINS", "let pages of these sites use the server; commas between, or *", &given.cors, .once = true},
+    {"allow-host", "NAMES", "answer to these host names too; commas between, or *", &given.allow_host, .once = true},
+    {"union-graph", NULL, "make the default graph of queries the union of all graphs", .value = &given.union_graph},
+    {"timeout", "SECONDS", "time for each request (default: 60)", .value = &given.timeout},
+    {"memory", "SIZE", "memory budget of each request (default: 1G)", .value = &given.memory},
+    {"threads", "N", "threads that the running queries share (default: one for each core)", .value = &given.threads},
+    {"max-body", "SIZE", "largest request body (default: 32M)", .value = &given.max_body},
+    {"max-queries", "N", "queries that run at once (default: 16)", .value = &given.max_queries},
+    {"max-waiting", "N", "requests that wait for their turn (default: 512)", .value = &given.max_waiting},
+    {"quiet", NULL, "log no requests", &given.quiet, .letter = 'q'},
     {0},
 };
 
 static const Tool TOOL = {
     .name = "saint-serve",
-    .usage = "DB [OPTION]...",
+    .usage = "[OPTION...] DB",
     .description = "Serves DB over HTTP: a page to explore it at /, the SPARQL protocol at /sparql and\n"
                    "the Graph Store Protocol at /store. Loopback only and read-only by default.",
     .options = OPTIONS,
@@ -120,9 +120,9 @@ Config config_from_command_line(int argc, char **argv)
         .memory_bytes = tool_bytes("--memory", given.memory),
         .max_body_bytes = (size_t)tool_bytes("--max-body", given.max_body),
         .threads =
-            given.threads ? (unsigned)tool_number("--threads", given.threads, 1, MAX_THREADS) : g_get_num_processors(),
-        .max_queries = (unsigned)tool_number("--max-queries", given.max_queries, 1, MAX_QUERIES),
-        .max_waiting = (unsigned)tool_number("--max-waiting", given.max_waiting, 0, MAX_WAITING),
+            given.threads ? (unsigned)tool_number("--threads", given.threads, 1, MOST_THREADS) : g_get_num_processors(),
+        .max_queries = (unsigned)tool_number("--max-queries", given.max_queries, 1, MOST_QUERIES),
+        .max_waiting = (unsigned)tool_number("--max-waiting", given.max_waiting, 0, MOST_WAITING),
     };
     if (config.timeout_ms <= 0)
         tool_usage_error("--timeout must be more than 0");

@@ -1,5 +1,4 @@
-/* GLib's GUriParamsIter would refuse a field with no "=", such as the graph store's "?default", and cut values at NUL.
- */
+/* GUriParamsIter would refuse a field with no "=", such as the graph store's "?default", and cut values at NUL. */
 #include "src/server/form.h"
 
 #include <string.h>

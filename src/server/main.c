@@ -5,6 +5,7 @@
 #include "src/server/config.h"
 #include "src/server/server.h"
 #include "src/tools/command_line.h"
+#include "src/tools/interrupt.h"
 
 /* The usual soft limit of 1024 is less than the connections and the database handles need together. */
 static void allow_all_descriptors(void)
@@ -23,6 +24,8 @@ static sigset_t block_stop_signals(void)
     sigemptyset(&signals);
     sigaddset(&signals, SIGTERM);
     sigaddset(&signals, SIGINT);
+    if (!interrupt_ignores_hang_up())
+        sigaddset(&signals, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     return signals;
 }

@@ -7,27 +7,27 @@
 
 /* Among equals, the earlier one wins. */
 static const Offer OFFERS[] = {
-    {"json", "application/sparql-results+json", false, false, SAINT_JSON},
-    {"xml", "application/sparql-results+xml", false, false, SAINT_XML},
-    {"csv", "text/csv; charset=utf-8", false, false, SAINT_CSV},
-    {"tsv", "text/tab-separated-values; charset=utf-8", false, false, SAINT_TSV},
-    {"json", MEDIA_JSON, false, false, SAINT_JSON},
-    {"xml", "application/xml", false, false, SAINT_XML},
-    {"xml", "text/xml; charset=utf-8", false, false, SAINT_XML},
-    {"table", MEDIA_TEXT, false, false, SAINT_TABLE},
-    {"turtle", "text/turtle; charset=utf-8", true, false, SAINT_TURTLE},
-    {"ntriples", "application/n-triples", true, false, SAINT_NTRIPLES},
-    {"rdfxml", "application/rdf+xml", true, true, SAINT_XML},
-    {"turtle", "application/x-turtle", true, false, SAINT_TURTLE},
-    {"turtle", "text/n3; charset=utf-8", true, false, SAINT_TURTLE},
-    {"ntriples", MEDIA_TEXT, true, false, SAINT_NTRIPLES},
+    {"json", "application/sparql-results+json", ANSWER_TABLE, SAINT_JSON},
+    {"xml", "application/sparql-results+xml", ANSWER_TABLE, SAINT_XML},
+    {"csv", "text/csv; charset=utf-8", ANSWER_TABLE, SAINT_CSV},
+    {"tsv", "text/tab-separated-values; charset=utf-8", ANSWER_TABLE, SAINT_TSV},
+    {"json", MEDIA_JSON, ANSWER_TABLE, SAINT_JSON},
+    {"xml", "application/xml", ANSWER_TABLE, SAINT_XML},
+    {"xml", "text/xml; charset=utf-8", ANSWER_TABLE, SAINT_XML},
+    {"table", MEDIA_TEXT, ANSWER_TABLE, SAINT_TABLE},
+    {"turtle", "text/turtle; charset=utf-8", ANSWER_GRAPH, SAINT_TURTLE},
+    {"ntriples", "application/n-triples", ANSWER_GRAPH, SAINT_NTRIPLES},
+    {"rdfxml", "application/rdf+xml", ANSWER_GRAPH, SAINT_XML},
+    {"turtle", "application/x-turtle", ANSWER_GRAPH, SAINT_TURTLE},
+    {"turtle", "text/n3; charset=utf-8", ANSWER_GRAPH, SAINT_TURTLE},
+    {"ntriples", MEDIA_TEXT, ANSWER_GRAPH, SAINT_NTRIPLES},
 };
 
-const char *media_choices(bool for_graphs)
+const char *media_choices(AnswerKind kind)
 {
-    return for_graphs ? "text/turtle, application/n-triples or application/rdf+xml"
-                      : "application/sparql-results+json, application/sparql-results+xml, text/csv or "
-                        "text/tab-separated-values";
+    if (kind == ANSWER_GRAPH)
+        return "text/turtle, application/n-triples or application/rdf+xml";
+    return "application/sparql-results+json, application/sparql-results+xml, text/csv or text/tab-separated-values";
 }
 
 static size_t word_length(const char *text)
@@ -101,12 +101,12 @@ static bool is_better(Rating a, Rating b)
     return a.quality > b.quality || (a.quality == b.quality && a.closeness > b.closeness);
 }
 
-const Offer *media_choose(bool for_graphs, const char *name, const char *accept)
+const Offer *media_choose(AnswerKind kind, const char *name, const char *accept)
 {
     const Offer *best = NULL;
     Rating best_rating = {0, MATCH_EXACT};
     for (const Offer *offer = OFFERS; offer < OFFERS + G_N_ELEMENTS(OFFERS); offer++) {
-        if (offer->for_graphs != for_graphs)
+        if (offer->kind != kind)
             continue;
         if (name && strcmp(name, offer->name) == 0)
             return offer;

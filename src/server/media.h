@@ -14,17 +14,18 @@ bool media_is(const char *content_type, const char *type);
 /* Whether a Content-Type names no character set, or UTF-8 or its subset ASCII. */
 bool media_is_utf8(const char *content_type);
 
+typedef enum { ANSWER_TABLE, ANSWER_GRAPH } AnswerKind; /* the answer to ASK counts as a table */
+
 typedef struct {
     const char *name;         /* as the "format" parameter gives it */
     const char *content_type; /* to send */
-    bool for_graphs;          /* rather than for rows and booleans */
-    bool is_rdf_xml;          /* which the server writes itself, so `format` means nothing */
-    SaintFormat format;
+    AnswerKind kind;
+    SaintFormat format; /* SAINT_XML for a graph is RDF/XML, which the server writes itself */
 } Offer;
 
 /* The offer called `name` if that suits the kind of answer, else the one that `accept` rates highest, else NULL. Both
  * strings may be NULL. The result is static. */
-const Offer *media_choose(bool for_graphs, const char *name, const char *accept);
+const Offer *media_choose(AnswerKind kind, const char *name, const char *accept);
 
 /* For the message when nothing fits. */
-const char *media_choices(bool for_graphs);
+const char *media_choices(AnswerKind kind);

@@ -7,7 +7,7 @@
 #include "src/server/rdf_xml.h"
 #include "src/server/reply.h"
 #include "src/server/routes.h"
-#include "src/tools/command_line.h"
+#include "src/tools/database.h"
 
 #define MEDIA_QUERY "application/sparql-query"
 #define MEDIA_FORM "application/x-www-form-urlencoded"
@@ -68,9 +68,8 @@ static bool apply_setting(Job *job, SaintDb *db, const Field *field, SaintSettin
 
 static bool apply_settings(Job *job, SaintDb *db, const GArray *fields)
 {
-    static const char *const STRATEGIES[] = {"none", "m1", "m2", "m3", NULL};
     static const char *const BOOLEANS[] = {"false", "true", NULL};
-    return apply_setting(job, db, form_find(fields, "strategy"), SAINT_STRATEGY, STRATEGIES) &&
+    return apply_setting(job, db, form_find(fields, "strategy"), SAINT_STRATEGY, STRATEGY_NAMES) &&
            apply_setting(job, db, form_find(fields, "union-graph"), SAINT_UNION_GRAPH, BOOLEANS);
 }
 
@@ -104,7 +103,7 @@ static bool apply_field(Job *job, SaintQuery *query, const Field *field)
         return add_graph(job, query, field, false);
     if (strcmp(field->name, is_update ? "using-named-graph-uri" : "named-graph-uri") == 0)
         return add_graph(job, query, field, true);
-    return is_update || field->name[0] != '$' || bind_variable(job, query, field);
+    return field->name[0] != '$' || bind_variable(job, query, field);
 }
 
 SaintQuery *operation_prepare(Job *job, SaintDb *db, const Request *request, OperationKind kind)
@@ -125,15 +124,16 @@ SaintQuery *operation_prepare(Job *job, SaintDb *db, const Request *request, Ope
 
 void operation_answer(Job *job, SaintQuery *query, const Request *request)
 {
-    bool is_graph = saint_form(query) == SAINT_CONSTRUCT || saint_form(query) == SAINT_DESCRIBE;
+    SaintForm form = saint_form(query);
+    AnswerKind kind = form == SAINT_CONSTRUCT || form == SAINT_DESCRIBE ? ANSWER_GRAPH : ANSWER_TABLE;
     const Offer *offer =
-        media_choose(is_graph, request_field(request, "format"), request_header(request, MHD_HTTP_HEADER_ACCEPT));
+        media_choose(kind, request_field(request, "format"), request_header(request, MHD_HTTP_HEADER_ACCEPT));
     if (!offer) {
-        job_fail(job, MHD_HTTP_NOT_ACCEPTABLE, "this answer can be sent as %s", media_choices(is_graph));
+        job_fail(job, MHD_HTTP_NOT_ACCEPTABLE, "this answer can be sent as %s", media_choices(kind));
         return;
     }
     job_set_reply(job, (JobReply){.status = MHD_HTTP_OK, .media_type = offer->content_type});
-    if (offer->is_rdf_xml)
+    if (kind == ANSWER_GRAPH && offer->format == SAINT_XML)
         rdf_xml_write(job, query);
     else
         job_check(job, saint_serialise(query, offer->format, job_write, job));

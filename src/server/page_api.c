@@ -32,7 +32,7 @@ void serve_settings(Request *request)
     g_string_append_printf(json, "\",\"version\":\"%s\",\"writable\":%s,\"token\":%s,\"union_graph\":%s}\n",
                            saint_version(), json_boolean(config->writable), json_boolean(config->token),
                            json_boolean(config->union_graph));
-    request->piece.bytes = json;
+    request->piece.bytes = json; /* so that it lives as long as the request */
     reply_bytes(request, MHD_HTTP_OK, json->str, json->len,
                 (const char *const[]){MHD_HTTP_HEADER_CONTENT_TYPE, MEDIA_JSON, NULL});
 }
@@ -73,12 +73,13 @@ static void explain_query(Job *job, SaintDb *db, void *request)
     if (!job_check(job, status))
         return;
 
+    double ms = (double)(g_get_monotonic_time() - started) / G_TIME_SPAN_MILLISECOND;
     g_autoptr(GString) counts = g_string_new(NULL);
     g_string_printf(counts,
-                    "{\"rows\":%" PRIu64 ",\"microseconds\":%" PRId64 ",\"page_reads\":%" PRIu64
-                    ",\"quads_read\":%" PRIu64 ",\"explanation\":",
-                    saint_stat(query, SAINT_STAT_ROWS), g_get_monotonic_time() - started,
-                    saint_stat(query, SAINT_STAT_PAGE_READS), saint_stat(query, SAINT_STAT_QUADS_READ));
+                    "{\"rows\":%" PRIu64 ",\"ms\":%.3f,\"page_reads\":%" PRIu64 ",\"quads_read\":%" PRIu64
+                    ",\"explanation\":",
+                    saint_stat(query, SAINT_STAT_ROWS), ms, saint_stat(query, SAINT_STAT_PAGE_READS),
+                    saint_stat(query, SAINT_STAT_QUADS_READ));
     job_set_reply(job, JSON_REPLY);
     job_write(job, counts->str, counts->len);
     if (job_check(job, saint_explain(query, SAINT_JSON, job_write, job)))

@@ -1,75 +1,25 @@
-/* Worker threads, each with its own open database handle, and the jobs that they run.
- *
- * The library pushes its output and libmicrohttpd pulls it, so a job runs beside the thread that serves its connection
- * (its "owner") and hands its output over in pieces. The owner is thereby free to notice a hang-up or a deadline. */
+/* Worker threads, each with its own open database handle, and a queue of the jobs that wait for one. */
 #pragma once
 
-#include <glib.h>
-
-#include "src/saint.h"
 #include "src/server/config.h"
+#include "src/server/job.h"
 
 typedef struct Pool Pool;
-typedef struct Job Job;
 
-/* A pool that writes has one worker, so changes take turns and never wait for the file's lock. The handles of any other
- * pool cannot write. Returns NULL and a new string in `failure` if the database cannot be opened. */
-Pool *pool_new(const Config *config, bool writes, char **failure);
+typedef enum {
+    POOL_READERS, /* their handles cannot write */
+    POOL_WRITER   /* one worker, so that changes take turns and never wait for each other's lock on the file */
+} PoolKind;
+
+/* `config` must outlive the pool. Returns NULL and a new string in `failure` if the database cannot be opened. */
+Pool *pool_new(const Config *config, PoolKind kind, char **failure);
+
+/* Runs `work` when a worker is free. The calling thread owns the job, which is cancelled if the client on `socket`
+ * hangs up. If there is no room, the job is born failed. `context` must outlive the job. */
+Job *pool_submit(Pool *pool, JobWork work, void *context, int socket);
 
 /* Cancels every job and refuses new ones. Any thread. */
 void pool_shut(Pool *pool);
 
 /* Free all jobs first. */
 void pool_free(Pool *pool);
-
-/* ---- For the owner of a job ---- */
-
-/* Runs on a worker. `db` has the server's settings, and the work may change them for itself. */
-typedef void (*JobWork)(Job *job, SaintDb *db, void *context);
-
-/* What a job says besides its output. */
-typedef struct {
-    unsigned status;
-    const char *media_type; /* static; NULL with no output */
-    const char *location;   /* lives as long as the job's context; or NULL */
-} JobReply;
-
-typedef struct {
-    unsigned status;
-    char *message;  /* NULL if the job has not failed */
-    bool temporary; /* the same request may succeed later */
-} JobFailure;
-
-typedef struct {
-    GString *bytes;            /* the caller's to free */
-    bool last;                 /* nothing follows */
-    const JobFailure *failure; /* set once the job has ended badly, even if more pieces follow; lent by the job */
-} JobPiece;
-
-/* Runs `work` when a worker is free. The job is cancelled if the client on `socket` hangs up. If there is no room, the
- * job is born failed. `context` must outlive the job. */
-Job *job_start(Pool *pool, JobWork work, void *context, int socket);
-
-/* Waits for the next piece of output. A small answer is a single piece. Not to be called after the last. */
-JobPiece job_take(Job *job);
-
-/* Valid from the first piece on. */
-const JobReply *job_reply(const Job *job);
-
-/* Cancels the job if it has not ended, and waits for that. Accepts NULL. */
-void job_free(Job *job);
-
-/* ---- For the work ---- */
-
-/* Before any output. The default is 204 No Content. */
-void job_set_reply(Job *job, JobReply reply);
-
-/* A SaintWrite whose context is the Job. It waits while the client is far behind, and refuses once the job is stopped.
- */
-int job_write(void *context, const char *data, size_t length);
-
-/* Only the first failure of a job counts. Returns false. */
-bool job_fail(Job *job, unsigned status, const char *format, ...) G_GNUC_PRINTF(3, 4);
-
-/* Returns whether `status` is a success. If not, fails the job with the library's message. */
-bool job_check(Job *job, SaintStatus status);

@@ -69,6 +69,12 @@ bool reply_error(Request *request, unsigned status, const char *format, ...)
     return false;
 }
 
+void reply_busy(Request *request, const char *message)
+{
+    set_note(request, message);
+    send_note(request, MHD_HTTP_SERVICE_UNAVAILABLE, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+}
+
 void reply_allowed_methods(Request *request, const char *methods)
 {
     if (request->method == METHOD_OPTIONS) {
@@ -122,12 +128,14 @@ static struct MHD_Response *stream_response(Request *request)
 
 void reply_from_job(Request *request, Pool *pool, JobWork work)
 {
-    request->job = job_start(pool, work, request, request_socket(request));
+    request->job = pool_submit(pool, work, request, request_socket(request));
     request->piece = job_take(request->job);
     const JobFailure *failure = request->piece.failure;
     if (failure) {
-        set_note(request, failure->message);
-        send_note(request, failure->status, MHD_HTTP_HEADER_RETRY_AFTER, failure->temporary ? "1" : NULL);
+        if (failure->temporary)
+            reply_busy(request, failure->message);
+        else
+            reply_error(request, failure->status, "%s", failure->message);
         return;
     }
     const JobReply *reply = job_reply(request->job);

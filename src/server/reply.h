@@ -12,6 +12,9 @@ void reply_bytes(Request *request, unsigned status, const void *data, size_t len
 /* Sends a message as plain text. Returns false. */
 bool reply_error(Request *request, unsigned status, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
+/* Sends 503 with a message, and Retry-After. */
+void reply_busy(Request *request, const char *message);
+
 /* Answers OPTIONS, or refuses any other method. `methods` is a list for the Allow header. */
 void reply_allowed_methods(Request *request, const char *methods);
 

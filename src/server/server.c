@@ -107,7 +107,7 @@ static void on_whole_request(Exchange *exchange)
     if (exchange->body == BODY_TOO_LARGE)
         refuse_large_body(request);
     else if (exchange->body == BODY_NO_ROOM)
-        reply_error(request, MHD_HTTP_SERVICE_UNAVAILABLE, "the server is busy with other uploads; try again soon");
+        reply_busy(request, "the server is busy with other uploads; try again soon");
     else if (exchange->body == BODY_KEPT || admits(request))
         route_request(request);
 }
@@ -184,9 +184,9 @@ static void on_completion(void *context, struct MHD_Connection *connection G_GNU
 
 static bool open_pools(Site *site, char **failure)
 {
-    if (site->config->writable && !(site->writer = pool_new(site->config, true, failure)))
+    if (site->config->writable && !(site->writer = pool_new(site->config, POOL_WRITER, failure)))
         return false;
-    site->readers = pool_new(site->config, false, failure);
+    site->readers = pool_new(site->config, POOL_READERS, failure);
     return site->readers != NULL;
 }
 

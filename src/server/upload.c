@@ -97,7 +97,7 @@ bool upload_read(Request *request)
         const Document *document = g_ptr_array_index(request->documents, i);
         if (!document->syntax)
             return reply_error(request, MHD_HTTP_UNSUPPORTED_MEDIA_TYPE, "%s: the Content-Type must be %s",
-                               document->name, media_choices(true));
+                               document->name, media_choices(ANSWER_GRAPH));
     }
     return true;
 }

@@ -10,7 +10,7 @@
 const char *const FORMAT_NAMES[] = {"table", "tsv", "csv", "json", "xml", "ntriples", "turtle", NULL};
 
 /* GLib's clock stops at microseconds, which is coarse for the quickest queries. */
-static double now_ms(void)
+static double precise_now_ms(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -71,9 +71,9 @@ SaintStatus answer_query(SaintDb *db, const SaintSource *source, const AnswerOpt
     g_autofree double *times = g_new0(double, n_runs);
     SaintStatus status = saint_set(db, SAINT_PROFILE, options->explain && options->measure);
     for (size_t run = 0; status == SAINT_OK && run < n_runs; run++) {
-        double start = now_ms();
+        double start = precise_now_ms();
         status = run_once(db, source, options, run == 0 ? output_write : output_discard, stats);
-        times[run] = now_ms() - start;
+        times[run] = precise_now_ms() - start;
     }
     qsort(times, n_runs, sizeof *times, compare_times);
     stats->median_ms = (times[(n_runs - 1) / 2] + times[n_runs / 2]) / 2;

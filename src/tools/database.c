@@ -6,7 +6,7 @@
 
 #include <errno.h>
 
-enum { MOST_THREADS = 1024, N_SETTINGS = SAINT_SKIP_INDEXES + 1, NOT_GIVEN = -1 };
+enum { N_SETTINGS = SAINT_SKIP_INDEXES + 1, NOT_GIVEN = -1 };
 
 const char *const STRATEGY_NAMES[] = {"none", "m1", "m2", "m3", NULL};
 

@@ -4,6 +4,8 @@
 #include "src/saint.h"
 #include "src/tools/command_line.h"
 
+enum { MOST_THREADS = 1024 };
+
 /* As they stand on the command line; NULL if absent. */
 typedef struct {
     const char *memory;
@@ -31,8 +33,7 @@ typedef struct {
 /* In the order of SaintStrategy, ended by NULL. */
 extern const char *const STRATEGY_NAMES[];
 
-/* As saint_open(), with the settings made, progress shown and signals cancelling the work. Exits if an option is wrong.
- */
+/* As saint_open(), with the settings made, progress shown and signals cancelling the work. Exits on a wrong option. */
 SaintStatus database_open(const char *path, unsigned flags, const DatabaseOptions *options, SaintDb **db);
 
 /* Prints why `status` or a write to standard output failed, and returns the exit status. A reader that has closed its

@@ -2,7 +2,6 @@
 
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -10,8 +9,7 @@ static SaintDb *_Atomic watched;
 static atomic_int pending;
 static atomic_bool overdue;
 
-/* saint_cancel() misses work that starts just after it, so an alarm repeats it. The alarm also wakes a blocked write.
- */
+/* saint_cancel() misses work that starts just after it, so an alarm repeats it. That also wakes a blocked write. */
 static void cancel_until_stopped(void)
 {
     SaintDb *db = watched;
@@ -52,6 +50,12 @@ static void handle(int number, void (*handler)(int))
     sigaction(number, &action, NULL);
 }
 
+bool interrupt_ignores_hang_up(void)
+{
+    struct sigaction action;
+    return sigaction(SIGHUP, NULL, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
 void interrupt_watch(SaintDb *db)
 {
     watched = db;
@@ -60,8 +64,7 @@ void interrupt_watch(SaintDb *db)
     handle(SIGALRM, on_alarm);
     handle(SIGINT, on_interrupt);
     handle(SIGTERM, on_interrupt);
-    struct sigaction hang_up;
-    if (sigaction(SIGHUP, NULL, &hang_up) == 0 && hang_up.sa_handler != SIG_IGN) /* nohup ignores it */
+    if (!interrupt_ignores_hang_up())
         handle(SIGHUP, on_interrupt);
 }
 

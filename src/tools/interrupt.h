@@ -3,6 +3,11 @@
 
 #include "src/saint.h"
 
+#include <stdbool.h>
+
+/* Whether the process was started to outlive its terminal, as by nohup. */
+bool interrupt_ignores_hang_up(void);
+
 /* From now on those signals cancel the work on `db`. Call it with NULL before closing `db`. If the work does not stop,
  * a further signal a second or more after the first ends the process. */
 void interrupt_watch(SaintDb *db);

@@ -24,7 +24,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     g_autofree char *text = g_malloc0(size + 1);
     memcpy(text, data, size);
-    media_choose(size % 2, NULL, text);
+    media_choose(size % 2 ? ANSWER_GRAPH : ANSWER_TABLE, NULL, text);
     media_is(text, "text/turtle");
     media_is_utf8(text);
 

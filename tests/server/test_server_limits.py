@@ -3,11 +3,12 @@ import http.client
 import json
 import lzma
 import re
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from serving import FORM, TURTLE, ServerTest, query_target
-from tests.cli.programs import ENDLESS_QUERY, LONG_ANSWER, wait_until, wait_until_busy
+from tests.cli.programs import ENDLESS_QUERY, LONG_ANSWER, PATIENCE_SECONDS, wait_until, wait_until_busy
 
 N_TRIPLES = 300
 COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
@@ -86,6 +87,14 @@ class Limits(LimitTest):
             self.assert_refused(self.server.request("PUT", "/store?default", body, TURTLE), 413, "102400 bytes")
         self.assert_serves(self.server)
 
+    def test_uploads_that_fill_the_memory_turn_away_others_but_no_query(self):
+        server, body = self.serve("--writable", "--max-body", "100K"), b"#" * 100_000
+        head = b"PUT /store?graph=urn:g HTTP/1.1\r\nHost: localhost\r\nContent-Length: 100001\r\n\r\n"
+        for _ in range(9):
+            self.enterContext(server.send_raw(head + body))
+        wait_until(lambda: server.request("PUT", "/store?graph=urn:g", body, TURTLE).headers["Retry-After"])
+        self.assertEqual(server.request("POST", "/sparql", "query=ASK{}", FORM).status, 200)
+
     def test_a_full_queue_refuses_at_once(self):
         server = self.serve("--max-queries", 1, "--max-waiting", 0)
         self.occupy(server)
@@ -161,6 +170,28 @@ class Lifetime(LimitTest):
         self.assertEqual(list(server.database.parent.iterdir()), [server.database])
         with type(server)(server.database) as again:
             self.assertEqual(json.loads(again.request("GET", "/api/info").body)["triples"], N_TRIPLES + 1)
+
+    def serve_with_hang_up(self, handling):
+        self.addCleanup(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, handling))
+        return self.serve("--writable")
+
+    def test_a_closed_terminal_ends_the_server_and_leaves_one_file(self):
+        server = self.serve_with_hang_up(signal.SIG_DFL)
+        self.assertEqual(server.update("INSERT DATA { <urn:kept> <urn:b> 1 }").status, 204)
+        server.process.send_signal(signal.SIGHUP)
+        self.assertEqual(server.process.wait(PATIENCE_SECONDS), 0)
+        self.assertEqual(list(server.database.parent.iterdir()), [server.database])
+
+    def test_under_nohup_the_server_outlives_its_terminal(self):
+        server = self.serve_with_hang_up(signal.SIG_IGN)
+        server.process.send_signal(signal.SIGHUP)
+        self.assert_serves(server)
+
+    def test_quiet_logs_no_request(self):
+        server = self.serve("-q")
+        self.assert_serves(server)
+        server.stop()
+        self.assertEqual(len(server.log().splitlines()), 1)
 
     def test_each_request_is_one_printable_line_of_the_log(self):
         server = self.serve()

@@ -79,6 +79,17 @@ class Queries(ServerTest):
         self.assertEqual(self.server.values(NAMES, **{"$person": f"<{EX.ada}>"}), ["Ada"])
         self.assert_refused(self.server.query(NAMES, **{"$person": "<"}), 400, "<IRI>")
 
+    def test_a_fixed_variable_limits_an_update(self):
+        server = self.serve("--writable")
+        for text, person in (("DELETE WHERE { ?person <http://example.org/name> ?name }", EX.ada),
+                                   ("DELETE { ?person ?p ?o } WHERE { ?person ?p ?o }", EX.nobody)):
+            form = urlencode({"update": text, "$person": f"<{person}>"})
+            self.assertEqual(server.request("POST", "/sparql", form, FORM).status, 204)
+            self.assertEqual(server.values(NAMES), ["Charles"])
+
+    def test_a_format_that_does_not_fit_leaves_the_choice_to_accept(self):
+        self.assertEqual(self.server.query(NAMES, {"Accept": "text/csv"}, format="turtle").media_type, "text/csv")
+
     def test_odd_bytes_in_a_query_are_errors_not_ends(self):
         for encoded in ("ASK%7B%7D%00x", "ASK%7B%7D%FF", "%", ""):
             with self.subTest(encoded):
@@ -105,7 +116,11 @@ class Queries(ServerTest):
     def test_an_explanation_has_the_plan_and_the_pages_read(self):
         run = json.loads(self.server.request("POST", "/api/explain", urlencode({"query": NAMES}), FORM).body)
         self.assertEqual((run["rows"], run["explanation"]["plan"]["rows"]), (2, 2))
-        self.assertGreater(run["page_reads"], 0)
+        self.assertGreater(min(run["page_reads"], run["quads_read"], run["ms"]), 0)
+
+    def test_a_table_for_people_is_plain_text(self):
+        reply = self.server.query(NAMES, format="table")
+        self.assertEqual((reply.media_type, reply.body), ("text/plain", self.run_tool(NAMES, "--format=table").stdout))
 
 
 class GraphStore(ServerTest):

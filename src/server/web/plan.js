@@ -21,7 +21,7 @@ import {bar, counted, duration, number} from "./widgets.js";
 /**
  * @typedef {object} Run
  * @property {number} rows
- * @property {number} microseconds
+ * @property {number} ms
  * @property {number} page_reads
  * @property {number} quads_read
  * @property {{strategy: string, plan: PlanNode}} explanation
@@ -88,7 +88,7 @@ function comparison(indexed, plain) {
   const measures = [
     ["Pages read", (run) => run.page_reads, number],
     ["Quads decoded", (run) => run.quads_read, number],
-    ["Time of one run", (run) => run.microseconds / 1000, duration],
+    ["Time of one run", (run) => run.ms, duration],
   ];
   return html("div", {class: "comparison"}, ...measures.map(([title, measure, format]) => {
     const most = Math.max(measure(indexed), measure(plain));

@@ -13,7 +13,7 @@ import {isNameable, parseTerm, writeTerm} from "./terms.js";
  */
 
 export const PAGE_SIZE = 20;
-export const ALL_RESOURCES = "all";
+const ALL_RESOURCES = "all";
 const SAMPLE_SIZE = 20;
 const MAX_PROPERTIES = 100;
 
