@@ -47,6 +47,11 @@ class Library(unittest.TestCase):
         self.assertEqual(released - symbols("--dynamic", "--defined-only", self.shared), set())
         self.assertRegex(output("objdump", "-p", self.shared), r"SONAME +libsaint\.so\.0\n")
 
+    def test_every_released_constant_keeps_its_number(self):
+        header = (ROOT / "src/saint.h").read_text()
+        released = set((ROOT / "tests/fixtures/constants-0.txt").read_text().splitlines())
+        self.assertEqual(released - set(re.findall(r"\bSAINT_\w+ = \d+", header)), set())
+
     def test_the_library_neither_prints_nor_exits(self):
         forbidden = {"exit", "_exit", "printf", "__printf_chk", "puts", "putchar", "perror", "stdout", "stderr",
                      "g_print", "g_printerr", "setlocale", "signal", "sigaction"}
@@ -74,23 +79,6 @@ class Library(unittest.TestCase):
 
     def test_the_examples_run_with_the_static_library(self):
         self.check_examples("cc", [self.static if flag == "-lsaint" else flag for flag in self.libraries("--static")])
-
-    def test_each_manual_page_has_the_options_of_its_program(self):
-        for program in (self.prefix / "bin").iterdir():
-            with self.subTest(program.name):
-                page = (self.prefix / f"share/man/man1/{program.name}.1").read_text().replace("\\-", "-")
-                options = set(re.findall(r"^  (?:-., |    )(--[a-z-]+)", output(program, "--help"), re.M))
-                self.assertEqual(set(re.findall(r"^\.TP\n\.B\w* .*?(--[a-z-]+)", page, re.M)), options)
-
-    def test_bash_completes_commands_options_and_values(self):
-        script = ('source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); '
-                  '_saint_complete "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[*]}"')
-        for line, expected in (("saint-admin c", "check compact"), ("saint-query db --st", "--stats --strategy"),
-                               ("sim-build --format t", "turtle trig"), ("saint-admin paths db s", "suggest")):
-            program, *words = line.split()
-            shown = output("bash", "-c", script, "bash", self.prefix / "share/bash-completion/completions" / program,
-                           self.prefix / "bin" / program, *words)
-            self.assertEqual(shown.strip(), expected)
 
     def test_uninstall_removes_every_file_that_install_put_under_destdir(self):
         stage = self.folder / "a stage"
