@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* Some thirty years. A longer limit could overflow the deadline. */
+#define MOST_SECONDS 1e9
+
 /* Returns 0 if the file is missing or says "max". */
 static size_t read_limit(const char *path)
 {
@@ -33,7 +36,8 @@ void budget_init(Budget *budget, size_t limit, double seconds, const atomic_bool
     budget->limit = limit ? limit : budget_default_limit();
     atomic_init(&budget->used, 0);
     budget->seconds = seconds;
-    budget->deadline = seconds > 0 ? g_get_monotonic_time() + (int64_t)(MIN(seconds, 1e9) * G_USEC_PER_SEC) : 0;
+    budget->deadline =
+        seconds > 0 ? g_get_monotonic_time() + (int64_t)(MIN(seconds, MOST_SECONDS) * G_USEC_PER_SEC) : 0;
     budget->cancelled = cancelled;
 }
 

@@ -26,8 +26,7 @@ GQuark error_domain(void);
 
 void error_set(GError **error, ErrorCode code, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
-/* Sets `error` and yields false, for `return FAIL(error, ERROR_IO, "...")`. A macro, so that analysers see the false.
- */
+/* Sets `error` and yields false, for `return FAIL(...)`. A macro, so that analysers see the false. */
 #define FAIL(error, code, ...) (error_set(error, code, __VA_ARGS__), error_false())
 
 static inline bool error_false(void)

@@ -109,7 +109,8 @@ static const uint32_t *end_of_lead(void *const *heap, size_t n_sources, size_t n
     if (n_sources == 1)
         return leader.end;
     const Source *rival = heap[n_sources > 2 && source_before(heap[2], heap[1]) ? 2 : 1];
-    int most = heap[0] < (const void *)rival ? 0 : -1;
+    bool wins_ties = heap[0] < (const void *)rival;
+    int most = wins_ties ? 0 : -1;
     do
         leader.record += n_words;
     while (leader.record < leader.end && sort_order_compare(leader.order, 0, leader.record, rival->record) <= most);

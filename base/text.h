@@ -10,7 +10,11 @@ typedef struct {
     size_t length;
 } Text;
 
-#define TEXT(literal) ((Text){"" literal, sizeof(literal) - 1})
+/* The first is for the initialisers of static data, where C does not allow the second. */
+/* clang-format off */
+#define STATIC_TEXT(literal) {"" literal, sizeof(literal) - 1}
+/* clang-format on */
+#define TEXT(literal) ((Text)STATIC_TEXT(literal))
 
 static inline Text text_of(const char *string)
 {

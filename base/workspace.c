@@ -29,6 +29,8 @@ SpareFiles *spare_files_new(void)
 
 void spare_files_free(SpareFiles *spares)
 {
+    if (!spares)
+        return;
     for (size_t i = 0; i < spares->count; i++)
         close(spares->at[i].file);
     pthread_mutex_destroy(&spares->lock);

@@ -16,7 +16,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SpareFiles, spare_files_free)
 typedef struct {
     Budget *budget;
     unsigned n_threads;       /* at least 1 */
-    const char *folder;       /* for temporary files unless TMPDIR is set; may be NULL */
+    const char *folder;       /* for temporary files unless TMPDIR is set; NULL means /var/tmp */
     const Progress *progress; /* may be NULL */
     SpareFiles *spares;       /* may be NULL */
 } Workspace;

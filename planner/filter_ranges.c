@@ -3,6 +3,7 @@
 #include "quadstore/inline_id.h"
 #include "rdf/moment.h"
 #include "sparql/evaluate.h"
+#include "sparql/regex_syntax.h"
 
 /* Past this many terms or years, testing the rows is cheaper than listing the terms. */
 enum { MAX_PREFIX_TERMS = 20000, MAX_YEARS = 8, LAST_SHORT_YEAR = 9999 };

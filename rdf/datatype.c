@@ -3,7 +3,7 @@
 #include "rdf/moment.h"
 #include "rdf/number.h"
 
-#define XSD(name) .iri = {XSD_NAMESPACE name, sizeof(XSD_NAMESPACE name) - 1}
+#define XSD(name) .iri = STATIC_TEXT(XSD_NAMESPACE name)
 /* Beyond every coefficient. */
 #define UNBOUNDED ((Wide)INT64_MAX << 64)
 

@@ -84,5 +84,8 @@ bool is_blank_label(Text text);
 bool is_prefix_name(Text text);
 bool is_plain_local_name(Text text);
 
+/* The size of the \uXXXX or \UXXXXXXXX at `at`, or 0. Its number need not be that of a character. */
+size_t match_numeric_escape(const char *at, const char *end, uint32_t *character);
+
 /* Returns `tag` itself if it has no capital. */
 Text language_in_lower_case(Arena *arena, Text tag);

@@ -33,8 +33,7 @@ static bool check_encoding(Lexer *lexer, Text body)
                       (unsigned char)*lexer->at);
 }
 
-/* The size of the \uXXXX or \UXXXXXXXX at `at`, or 0. */
-static size_t match_numeric_escape(const char *at, const char *end, uint32_t *character)
+size_t match_numeric_escape(const char *at, const char *end, uint32_t *character)
 {
     if (end - at < 2 || at[0] != '\\' || (at[1] != 'u' && at[1] != 'U'))
         return 0;

@@ -120,11 +120,6 @@ static inline const char *skip_blanks(const char *at)
     return at;
 }
 
-static inline bool is_line_end(char byte)
-{
-    return byte == '\n' || byte == '\r';
-}
-
 static const char *find_line_end(const char *at)
 {
     while (!is_line_end(*at))

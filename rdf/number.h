@@ -8,8 +8,7 @@ typedef enum { ARITHMETIC_ADD, ARITHMETIC_SUBTRACT, ARITHMETIC_MULTIPLY, ARITHME
 /* `type` is VALUE_FLOAT or VALUE_DOUBLE. Returns false for a wrong spelling. */
 bool real_parse(Text text, ValueType type, double *real);
 
-/* The canonical spelling of a float or double, as in 1.5E3, with the few digits that identify it. Returns its length.
- */
+/* The canonical spelling of a float or double, as in 1.5E3, in the fewest digits. Returns its length. */
 size_t real_spell(const Value *value, char buffer[VALUE_SPELLING_SIZE]);
 
 /* The float or double, as `type` says, that is nearest to a number. */

@@ -48,9 +48,8 @@ static inline Term term_typed(Text value, Text datatype)
 
 static inline const Term *boolean_term(bool value)
 {
-    static const char TYPE[] = XSD_NAMESPACE "boolean";
-    static const Term TERMS[] = {{TERM_TYPED, {"false", 5}, {TYPE, sizeof TYPE - 1}},
-                                 {TERM_TYPED, {"true", 4}, {TYPE, sizeof TYPE - 1}}};
+    static const Term TERMS[] = {{TERM_TYPED, STATIC_TEXT("false"), STATIC_TEXT(XSD_NAMESPACE "boolean")},
+                                 {TERM_TYPED, STATIC_TEXT("true"), STATIC_TEXT(XSD_NAMESPACE "boolean")}};
     return &TERMS[value];
 }
 

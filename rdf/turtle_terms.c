@@ -1,14 +1,10 @@
 #include "rdf/turtle_terms.h"
 
 #include "rdf/iri.h"
+#include "rdf/prefix.h"
 
 /* A fresh label is this and a number. A document's label that starts with it gets a second one. */
 #define FRESH_MARK "_"
-
-typedef struct {
-    Text name, iri;
-    char texts[];
-} Prefix;
 
 static guint hash_prefix(gconstpointer key)
 {
@@ -196,8 +192,9 @@ bool turtle_declare_prefix(TurtleTerms *terms)
     if (!read_declared_iri(terms, &iri))
         return false;
     Prefix *prefix = g_malloc(sizeof(Prefix) + name.length + iri.length);
-    prefix->name = (Text){memcpy(prefix->texts, name.data, name.length), name.length};
-    prefix->iri = (Text){memcpy(prefix->texts + name.length, iri.data, iri.length), iri.length};
+    char *texts = (char *)(prefix + 1);
+    prefix->name = (Text){memcpy(texts, name.data, name.length), name.length};
+    prefix->iri = (Text){memcpy(texts + name.length, iri.data, iri.length), iri.length};
     g_hash_table_add(terms->prefixes, prefix);
     return true;
 }

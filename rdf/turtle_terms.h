@@ -6,8 +6,8 @@
 
 typedef struct {
     Window window;
-    GHashTable *prefixes;
-    char *base; /* or NULL */
+    GHashTable *prefixes; /* of Prefix, each in one block with its texts */
+    char *base;           /* or NULL */
     uint64_t n_fresh_blanks;
     const char *repair; /* the first since the caller cleared it */
     Place repair_place;

@@ -1,9 +1,7 @@
+/* The TurtleWriter of rdf/writer.h. */
 #include "rdf/lexer.h"
+#include "rdf/prefix.h"
 #include "rdf/writer.h"
-
-typedef struct {
-    Text name, iri;
-} Prefix;
 
 struct TurtleWriter {
     Sink *sink;
@@ -45,24 +43,14 @@ void turtle_writer_add_prefix(TurtleWriter *writer, Text name, Text iri)
     sink_printf(writer->sink, "@prefix %s: <%s> .\n", prefix.name.data, prefix.iri.data);
 }
 
-static Text local_name(const Prefix *prefix, Text iri)
-{
-    return (Text){iri.data + prefix->iri.length, iri.length - prefix->iri.length};
-}
-
 static void write_short_iri(const TurtleWriter *writer, Text iri)
 {
-    const Prefix *best = NULL;
-    for (guint i = 0; i < writer->prefixes->len; i++) {
-        const Prefix *prefix = &g_array_index(writer->prefixes, Prefix, i);
-        if ((!best || prefix->iri.length > best->iri.length) && text_has_prefix(iri, prefix->iri) &&
-            is_plain_local_name(local_name(prefix, iri)))
-            best = prefix;
-    }
+    const Prefix *best =
+        prefix_for_iri((PrefixList){(const Prefix *)writer->prefixes->data, writer->prefixes->len}, iri);
     if (best) {
         sink_text(writer->sink, best->name);
         sink_byte(writer->sink, ':');
-        sink_text(writer->sink, local_name(best, iri));
+        sink_text(writer->sink, prefix_local_name(best, iri));
     } else {
         Term whole = term_iri(iri);
         write_term(writer->sink, &whole);

@@ -1,10 +1,5 @@
 #include "rdf/utf8.h"
 
-static bool is_continuation(char byte)
-{
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
 size_t utf8_decode(const char *at, const char *end, uint32_t *character)
 {
     static const uint32_t smallest[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
@@ -17,7 +12,7 @@ size_t utf8_decode(const char *at, const char *end, uint32_t *character)
         return 0;
     value &= 0x7FU >> size;
     for (size_t i = 1; i < size; i++) {
-        if (!is_continuation(at[i]))
+        if (!utf8_is_continuation(at[i]))
             return 0;
         value = value << 6 | ((unsigned char)at[i] & 0x3FU);
     }
@@ -67,6 +62,6 @@ Place place_after(Place start, Text text)
     if (line != text.data)
         place.column = 1;
     for (; line < end; line++)
-        place.column += !is_continuation(*line);
+        place.column += !utf8_is_continuation(*line);
     return place;
 }

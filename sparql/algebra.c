@@ -1,5 +1,7 @@
 #include "sparql/algebra.h"
 
+#include "sparql/update.h"
+
 void query_free(Query *query)
 {
     if (query)
@@ -10,14 +12,4 @@ void update_free(Update *update)
 {
     if (update)
         arena_free(update->arena);
-}
-
-Variable query_find_variable(const Query *query, const char *name)
-{
-    for (Variable variable = 0; variable < query->n_variables; variable++) {
-        const VariableInfo *info = &query->variables[variable];
-        if (info->kind == VARIABLE_NAMED && strcmp(info->name, name) == 0)
-            return variable;
-    }
-    return NO_VARIABLE;
 }

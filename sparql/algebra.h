@@ -1,11 +1,12 @@
-/* Queries and updates after the translation to algebra (SPARQL 1.1 Query, section 18.2).
+/* Queries after the translation to algebra (SPARQL 1.1 Query, section 18.2).
  *
- * Everything that a Query or Update points to lives in its arena, and every text in it is followed by a NUL. Nothing
+ * Everything that a Query points to lives in its arena, and every text in it is followed by a NUL. Nothing
  * changes after parsing, so any number of threads may read it. No way down through Algebra, Expr and Path nodes is
  * longer than SPARQL_MAX_DEPTH, so it is safe to recurse over them. */
 #pragma once
 
-#include "rdf/term.h"
+#include "rdf/prefix.h"
+#include "sparql/expr.h"
 
 enum {
     SPARQL_MAX_DEPTH = 1000,      /* of brackets in the text, and of the trees made from it */
@@ -16,14 +17,8 @@ enum {
 
 /* ---- Variables and terms ---- */
 
-/* An index into Query.variables. What a subquery does not project has a number of its own, so a number means the same
- * variable everywhere, and two numbers may have the same name. */
-typedef uint32_t Variable;
-#define NO_VARIABLE UINT32_MAX
-
 typedef enum {
-    VARIABLE_NAMED,    /* written in the text, and known by that name at the top level */
-    VARIABLE_LOCAL,    /* written in the text, but private to a subquery or hidden by an AS of the same name */
+    VARIABLE_NAMED,    /* written in the text */
     VARIABLE_BLANK,    /* a blank node in a pattern */
     VARIABLE_INTERNAL, /* an aggregate's result or an unnamed group key */
 } VariableKind;
@@ -75,128 +70,6 @@ typedef struct {
     Node subject, object;
     const Path *path; /* as written; never a lone PATH_LINK, which makes a TriplePattern */
 } PathPattern;
-
-/* ---- Expressions ---- */
-
-/* Arguments are in the order written, and their number has been checked. */
-typedef enum {
-    EXPR_VARIABLE, /* `variable` */
-    EXPR_CONSTANT, /* `term` */
-    EXPR_EXISTS,   /* `pattern`; NOT EXISTS is an EXPR_NOT above it */
-    EXPR_CALL,     /* a function that the standard does not define: `term` is its IRI; any number of arguments */
-
-    EXPR_OR,  /* two or more arguments */
-    EXPR_AND, /* two or more arguments */
-    EXPR_NOT,
-    EXPR_EQUAL,
-    EXPR_NOT_EQUAL,
-    EXPR_LESS,
-    EXPR_GREATER,
-    EXPR_LESS_EQUAL,
-    EXPR_GREATER_EQUAL,
-    EXPR_IN,     /* the value to test, then the list, which may be empty */
-    EXPR_NOT_IN, /* the same */
-    EXPR_ADD,
-    EXPR_SUBTRACT,
-    EXPR_MULTIPLY,
-    EXPR_DIVIDE,
-    EXPR_UNARY_PLUS,
-    EXPR_UNARY_MINUS,
-
-    EXPR_BOUND, /* its argument is an EXPR_VARIABLE */
-    EXPR_IF,
-    EXPR_COALESCE, /* any number of arguments */
-    EXPR_SAME_TERM,
-    EXPR_IS_IRI, /* also isURI */
-    EXPR_IS_BLANK,
-    EXPR_IS_LITERAL,
-    EXPR_IS_NUMERIC,
-    EXPR_STR,
-    EXPR_LANG,
-    EXPR_DATATYPE,
-    EXPR_IRI,   /* also URI; resolves against Query.base */
-    EXPR_BNODE, /* no argument or one */
-    EXPR_STRDT,
-    EXPR_STRLANG,
-    EXPR_UUID,
-    EXPR_STRUUID,
-    EXPR_STRLEN,
-    EXPR_SUBSTR, /* two or three arguments */
-    EXPR_UCASE,
-    EXPR_LCASE,
-    EXPR_STRSTARTS,
-    EXPR_STRENDS,
-    EXPR_CONTAINS,
-    EXPR_STRBEFORE,
-    EXPR_STRAFTER,
-    EXPR_ENCODE_FOR_URI,
-    EXPR_CONCAT, /* any number of arguments */
-    EXPR_LANG_MATCHES,
-    EXPR_REGEX,   /* two or three arguments */
-    EXPR_REPLACE, /* three or four arguments */
-    EXPR_ABS,
-    EXPR_ROUND,
-    EXPR_CEIL,
-    EXPR_FLOOR,
-    EXPR_RAND,
-    EXPR_NOW,
-    EXPR_YEAR,
-    EXPR_MONTH,
-    EXPR_DAY,
-    EXPR_HOURS,
-    EXPR_MINUTES,
-    EXPR_SECONDS,
-    EXPR_TIMEZONE,
-    EXPR_TZ,
-    EXPR_MD5,
-    EXPR_SHA1,
-    EXPR_SHA256,
-    EXPR_SHA384,
-    EXPR_SHA512,
-
-    /* One argument, and `term` is the datatype IRI. Any other use of an XSD name is an EXPR_CALL. */
-    EXPR_CAST_BOOLEAN,
-    EXPR_CAST_DOUBLE,
-    EXPR_CAST_FLOAT,
-    EXPR_CAST_DECIMAL,
-    EXPR_CAST_INTEGER,
-    EXPR_CAST_DATE_TIME,
-    EXPR_CAST_STRING,
-
-    N_EXPR_OPS
-} ExprOp;
-
-typedef struct Algebra Algebra;
-typedef struct Expr Expr;
-struct Expr {
-    ExprOp op;
-    uint32_t depth;
-    const Expr *const *args;
-    uint32_t n_args;
-    Variable variable;
-    const Term *term;
-    const Algebra *pattern;
-};
-
-typedef enum {
-    AGGREGATE_COUNT,
-    AGGREGATE_SUM,
-    AGGREGATE_MIN,
-    AGGREGATE_MAX,
-    AGGREGATE_AVG,
-    AGGREGATE_SAMPLE,
-    AGGREGATE_GROUP_CONCAT,
-} AggregateKind;
-
-/* Expressions above the ALGEBRA_GROUP refer to an aggregate by its `result`. Where HAVING or ORDER BY names a variable
- * that is not a key, the parser has put a SAMPLE in its place. */
-typedef struct {
-    AggregateKind kind;
-    bool distinct;
-    const Expr *argument; /* NULL for COUNT(*) and COUNT(DISTINCT *) */
-    Text separator;       /* of GROUP_CONCAT; one space unless given */
-    Variable result;
-} Aggregate;
 
 /* ---- Patterns ---- */
 
@@ -290,16 +163,6 @@ typedef struct {
     GraphList defaults, named;
 } Dataset;
 
-typedef struct {
-    Text name; /* without the colon */
-    Text iri;
-} Prefix;
-
-typedef struct {
-    const Prefix *items; /* in the order of first declaration, each with its last IRI */
-    size_t count;
-} PrefixList;
-
 typedef enum { QUERY_SELECT, QUERY_ASK, QUERY_CONSTRUCT, QUERY_DESCRIBE } QueryForm;
 
 typedef struct {
@@ -314,54 +177,9 @@ typedef struct {
     Template template;     /* of CONSTRUCT */
     const Node *described; /* of DESCRIBE, with "*" spelled out */
     uint32_t n_described;
-    PrefixList prefixes;
-    const char *base; /* NULL if there is none */
+    PrefixList prefixes; /* in the order of first declaration, each with its last IRI */
+    const char *base;    /* NULL if there is none */
 } Query;
 
 void query_free(Query *query);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Query, query_free)
-
-/* The VARIABLE_NAMED called `name`, or NO_VARIABLE. */
-Variable query_find_variable(const Query *query, const char *name);
-
-/* ---- Updates ---- */
-
-typedef enum {
-    UPDATE_INSERT_DATA, /* `inserted`, which has no variables */
-    UPDATE_DELETE_DATA, /* `deleted`, which has no variables or blank nodes */
-    UPDATE_MODIFY,      /* `deleted`, `inserted` and `where`; DELETE WHERE too */
-    UPDATE_LOAD,        /* `source.iri` is the document; `target` */
-    UPDATE_CLEAR,       /* `target` */
-    UPDATE_DROP,        /* `target` */
-    UPDATE_CREATE,      /* `target` */
-    UPDATE_ADD,         /* `source` and `target` */
-    UPDATE_MOVE,        /* `source` and `target` */
-    UPDATE_COPY,        /* `source` and `target` */
-} UpdateKind;
-
-typedef enum { TARGET_DEFAULT, TARGET_GRAPH, TARGET_NAMED, TARGET_ALL } TargetKind;
-
-typedef struct {
-    TargetKind kind;
-    const Term *iri; /* of TARGET_GRAPH */
-} GraphTarget;
-
-typedef struct {
-    UpdateKind kind;
-    bool silent;
-    GraphTarget source, target;
-    Template deleted, inserted; /* the graph of WITH has been filled in */
-    /* A SELECT of the templates' variables, with the dataset of USING or WITH. Each operation numbers its variables
-     * anew. It belongs to the update: do not free it. */
-    const Query *where;
-} UpdateOperation;
-
-typedef struct {
-    Arena *arena;
-    const UpdateOperation *operations;
-    size_t n_operations; /* may be 0 */
-    PrefixList prefixes;
-} Update;
-
-void update_free(Update *update);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Update, update_free)

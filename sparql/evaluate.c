@@ -54,13 +54,6 @@ static Function *const FUNCTIONS[N_EXPR_OPS] = {
     [EXPR_SHA256] = function_hash,
     [EXPR_SHA384] = function_hash,
     [EXPR_SHA512] = function_hash,
-    [EXPR_CAST_BOOLEAN] = function_cast,
-    [EXPR_CAST_DOUBLE] = function_cast,
-    [EXPR_CAST_FLOAT] = function_cast,
-    [EXPR_CAST_DECIMAL] = function_cast,
-    [EXPR_CAST_INTEGER] = function_cast,
-    [EXPR_CAST_DATE_TIME] = function_cast,
-    [EXPR_CAST_STRING] = function_cast,
     [EXPR_CALL] = function_cast,
 };
 
@@ -80,7 +73,7 @@ bool expr_comparison(ExprOp op, Comparison *comparison)
 
 bool expr_is_deterministic(const Expr *expr)
 {
-    if (expr->op == EXPR_RAND || expr->op == EXPR_UUID || expr->op == EXPR_STRUUID || expr->op == EXPR_BNODE)
+    if (expr_op_is_random(expr->op))
         return false;
     for (uint32_t i = 0; i < expr->n_args; i++)
         if (!expr_is_deterministic(expr->args[i]))

@@ -3,7 +3,7 @@
 
 #include "base/budget.h"
 #include "rdf/value.h"
-#include "sparql/algebra.h"
+#include "sparql/expr.h"
 
 /* The state of one run: the time of NOW(), parsed constants, compiled regular expressions and scratch memory.
  * One thread at a time. It remembers constants by address, so every Expr that it is given must outlive it. */
@@ -35,12 +35,8 @@ Arena *evaluator_scratch(Evaluator *evaluator);
 /* Ends the life of all scratch memory. Call it once a batch. */
 void evaluator_reset(Evaluator *evaluator);
 
-/* Whether equal rows always give equal results within a run: no RAND, UUID, STRUUID or BNODE outside EXISTS patterns.
- */
+/* Whether equal rows always give equal results within a run. It does not look into the pattern of an EXISTS. */
 bool expr_is_deterministic(const Expr *expr);
 
 /* Whether `op` is one of the six comparison operators, and which. */
 bool expr_comparison(ExprOp op, Comparison *comparison);
-
-/* The text that starts every string that REGEX(string, pattern, flags) accepts; empty if none is known. */
-Text regex_literal_prefix(Arena *arena, Text pattern, Text flags);

@@ -1,5 +1,6 @@
 /* XPath's constructor functions (SPARQL 1.1 Query, section 17.5), for every datatype that rdf/datatype.h knows. */
 #include "rdf/datatype.h"
+#include "rdf/lexer.h"
 #include "rdf/moment.h"
 #include "rdf/number.h"
 #include "sparql/functions.h"
@@ -10,16 +11,11 @@
 #define PLAIN_FROM 1e-6
 #define PLAIN_BELOW 1e6
 
-static bool is_xml_space(char byte)
-{
-    return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r';
-}
-
 static Text trim(Text text)
 {
-    while (text.length && is_xml_space(text.data[text.length - 1]))
+    while (text.length && is_space(text.data[text.length - 1]))
         text.length--;
-    while (text.length && is_xml_space(text.data[0]))
+    while (text.length && is_space(text.data[0]))
         text = (Text){text.data + 1, text.length - 1};
     return text;
 }

@@ -5,11 +5,6 @@
 
 #include <math.h>
 
-static bool starts_character(char byte)
-{
-    return ((unsigned char)byte & 0xC0) != 0x80;
-}
-
 static Text slice(Text text, size_t from, size_t to)
 {
     return from < to ? (Text){text.data + from, to - from} : TEXT("");
@@ -22,7 +17,7 @@ Value function_strlen(const Call *call)
     Text text = call->args[0].term.value;
     int64_t length = 0;
     for (size_t i = 0; i < text.length; i++)
-        length += starts_character(text.data[i]);
+        length += !utf8_is_continuation(text.data[i]);
     return value_integer(length);
 }
 
@@ -33,7 +28,7 @@ static size_t offset_of(Text text, double position)
         return text.length;
     size_t offset = 0;
     for (size_t to_pass = position > 1 ? (size_t)position - 1 : 0; offset < text.length; offset++)
-        if (starts_character(text.data[offset]) && to_pass-- == 0)
+        if (!utf8_is_continuation(text.data[offset]) && to_pass-- == 0)
             break;
     return offset;
 }

@@ -102,12 +102,8 @@ Value function_strlang(const Call *call)
     Text tag = language->term.value;
     if (text->type != VALUE_STRING || language->type != VALUE_STRING || !is_language_tag(tag))
         return value_error();
-    char *lower = evaluator_bytes(call->evaluator, tag.length);
-    if (!lower)
-        return value_error();
-    for (size_t i = 0; i < tag.length; i++)
-        lower[i] = g_ascii_tolower(tag.data[i]);
-    return value_of_term(&(Term){TERM_TAGGED, text->term.value, {lower, tag.length}});
+    tag = language_in_lower_case(call->evaluator->scratch, tag);
+    return value_of_term(&(Term){TERM_TAGGED, text->term.value, tag});
 }
 
 Value function_uuid(const Call *call)

@@ -68,13 +68,6 @@ const OperatorSyntax OPERATOR_SYNTAX[N_EXPR_OPS] = {
     [EXPR_SHA256] = {"SHA256", .fewest = 1, .most = 1},
     [EXPR_SHA384] = {"SHA384", .fewest = 1, .most = 1},
     [EXPR_SHA512] = {"SHA512", .fewest = 1, .most = 1},
-    [EXPR_CAST_BOOLEAN] = {XSD_NAMESPACE "boolean", .fewest = 1, .most = 1},
-    [EXPR_CAST_DOUBLE] = {XSD_NAMESPACE "double", .fewest = 1, .most = 1},
-    [EXPR_CAST_FLOAT] = {XSD_NAMESPACE "float", .fewest = 1, .most = 1},
-    [EXPR_CAST_DECIMAL] = {XSD_NAMESPACE "decimal", .fewest = 1, .most = 1},
-    [EXPR_CAST_INTEGER] = {XSD_NAMESPACE "integer", .fewest = 1, .most = 1},
-    [EXPR_CAST_DATE_TIME] = {XSD_NAMESPACE "dateTime", .fewest = 1, .most = 1},
-    [EXPR_CAST_STRING] = {XSD_NAMESPACE "string", .fewest = 1, .most = 1},
 };
 
 const char *const AGGREGATE_NAMES[N_AGGREGATE_KINDS] = {

@@ -1,7 +1,7 @@
 /* How operators, functions and aggregates are written. The parser and the printer share it. */
 #pragma once
 
-#include "sparql/algebra.h"
+#include "sparql/expr.h"
 
 typedef enum {
     PRECEDENCE_CALL, /* also variables and constants, which need no brackets either */
@@ -16,7 +16,7 @@ typedef enum {
 #define ANY_NUMBER UINT32_MAX
 
 typedef struct {
-    const char *name;      /* a symbol, a keyword or the IRI of a cast */
+    const char *name;      /* a symbol or a keyword */
     uint32_t fewest, most; /* arguments of a function */
     Precedence precedence; /* higher binds more loosely */
 } OperatorSyntax;

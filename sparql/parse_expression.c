@@ -163,7 +163,7 @@ static const Expr *parse_function(Parser *parser, ExprOp op)
         parse_arguments(parser, &args);
     }
     check_argument_count(parser, &OPERATOR_SYNTAX[op], args.count, start);
-    parser->n_unrepeatable += op == EXPR_RAND || op == EXPR_UUID || op == EXPR_STRUUID || op == EXPR_BNODE;
+    parser->n_unrepeatable += expr_op_is_random(op);
     return new_expr(parser, op, args);
 }
 
@@ -195,7 +195,7 @@ static const Expr *parse_built_in(Parser *parser)
         if (parser_at_word(parser, AGGREGATE_NAMES[kind]))
             return parse_aggregate(parser, kind);
     }
-    for (ExprOp op = EXPR_BOUND; op < EXPR_CAST_BOOLEAN; op++) {
+    for (ExprOp op = EXPR_BOUND; op < N_EXPR_OPS; op++) {
         if (parser_at_word(parser, OPERATOR_SYNTAX[op].name))
             return parse_function(parser, op);
     }
@@ -213,10 +213,6 @@ static const Expr *parse_call(Parser *parser, const Term *function)
     parse_arguments(parser, &args);
     Expr *call = new_expr(parser, EXPR_CALL, args);
     call->term = function;
-    for (ExprOp op = EXPR_CAST_BOOLEAN; op <= EXPR_CAST_STRING && args.count == 1; op++) {
-        if (text_equal(function->value, text_of(OPERATOR_SYNTAX[op].name)))
-            call->op = op;
-    }
     return call;
 }
 

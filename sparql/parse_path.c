@@ -10,7 +10,7 @@ static bool at_type_keyword(const Parser *parser)
 
 const Term *parse_predicate(Parser *parser)
 {
-    static const Term type = {TERM_IRI, {RDF_NAMESPACE "type", sizeof(RDF_NAMESPACE "type") - 1}, {"", 0}};
+    static const Term type = {TERM_IRI, STATIC_TEXT(RDF_NAMESPACE "type"), STATIC_TEXT("")};
     if (!at_type_keyword(parser))
         return parser_at_iri(parser) ? parse_iri(parser) : NULL;
     parser_advance(parser);

@@ -1,5 +1,5 @@
 /* Numbers variables, and knows which are in scope. */
-#include "sparql/grammar.h"
+#include "sparql/parse_state.h"
 
 void level_enter(Level *level, Clause clause)
 {
@@ -45,8 +45,7 @@ Variable level_variable(Parser *parser, Level *level, Text name)
     const NameEntry *entry = name_map_find(level_sees_alias(level, name) ? &level->aliases : &level->names, name);
     if (entry)
         return entry->value;
-    bool is_local = level->parent || name_map_find(&level->aliases, name);
-    Variable variable = parser_new_variable(parser, is_local ? VARIABLE_LOCAL : VARIABLE_NAMED, name);
+    Variable variable = parser_new_variable(parser, VARIABLE_NAMED, name);
     name_map_add(parser, &level->names, (NameEntry){.name = name, .value = variable});
     return variable;
 }

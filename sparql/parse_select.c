@@ -17,12 +17,9 @@ static Variable parse_alias(Parser *parser)
     Level *level = parser->level;
     Token token = *parser_token(parser);
     parser_expect(parser, TOKEN_VARIABLE, "a variable");
-    const NameEntry *hidden = name_map_find(&level->names, token.text);
     if (name_map_find(&level->aliases, token.text))
         parser_fail(parser, ERROR_SYNTAX, token.at, "?%s is already selected; AS needs a new variable",
                     parser_quote(parser, token.text));
-    if (hidden && !level->parent)
-        parser->variables.items[hidden->value].kind = VARIABLE_LOCAL;
     Variable alias = level->parent ? level_variable(parser, level->parent, token.text)
                                    : parser_new_variable(parser, VARIABLE_NAMED, token.text);
     name_map_add(parser, &level->aliases, (NameEntry){.name = token.text, .value = alias});
@@ -230,7 +227,7 @@ static const Algebra *parse_closing_values(Parser *parser, size_t mark, bool gro
     for (uint32_t i = 0; i < written.count; i++) {
         /* Only a name is shared with a variable that grouping has dropped. */
         if (grouped && !scope_has(parser, mark, joined[i]))
-            joined[i] = parser_new_variable(parser, VARIABLE_LOCAL, parser_variable_name(parser, joined[i]));
+            joined[i] = parser_new_variable(parser, VARIABLE_NAMED, parser_variable_name(parser, joined[i]));
         scope_add(parser, written.items[i]);
     }
     node.values.variables.items = joined;

@@ -33,14 +33,9 @@ static Text parse_prefixed_name(Parser *parser)
     if (!entry)
         parser_fail(parser, ERROR_SYNTAX, token->at, "prefix '%s:' is not declared; add a PREFIX line for it",
                     parser_quote(parser, token->text));
-    Text start = parser->prefixes.items[entry->value].iri, local = token->suffix;
-    char *iri = arena_bytes(parser->arena, start.length + local.length + 1);
-    memcpy(iri, start.data, start.length);
-    if (local.length)
-        memcpy(iri + start.length, local.data, local.length);
-    iri[start.length + local.length] = '\0';
+    Text iri = arena_join(parser->arena, parser->prefixes.items[entry->value].iri, token->suffix);
     parser_advance(parser);
-    return (Text){iri, start.length + local.length};
+    return iri;
 }
 
 static Text parse_iri_text(Parser *parser)
@@ -85,9 +80,9 @@ const Term *parse_constant(Parser *parser)
         return keep_term(parser, (Term){TERM_TYPED, take_text(parser), datatype});
     }
     if (parser_accept_word(parser, "true"))
-        return keep_term(parser, (Term){TERM_TYPED, TEXT("true"), TEXT(XSD_NAMESPACE "boolean")});
+        return boolean_term(true);
     if (parser_accept_word(parser, "false"))
-        return keep_term(parser, (Term){TERM_TYPED, TEXT("false"), TEXT(XSD_NAMESPACE "boolean")});
+        return boolean_term(false);
     return NULL;
 }
 

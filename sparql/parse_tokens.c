@@ -1,5 +1,5 @@
 /* Cuts the text into tokens, always taking the longest. */
-#include "sparql/grammar.h"
+#include "sparql/parse_state.h"
 
 static void require(Parser *parser, bool scanned)
 {

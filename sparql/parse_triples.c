@@ -1,17 +1,11 @@
 /* Triples with their abbreviations, in patterns, templates and data. */
 #include "sparql/grammar.h"
 
-#define RDF_TERM(name)                                                                                                 \
-    {                                                                                                                  \
-        TERM_IRI, {RDF_NAMESPACE name, sizeof(RDF_NAMESPACE name) - 1},                                                \
-        {                                                                                                              \
-            "", 0                                                                                                      \
-        }                                                                                                              \
-    }
-
-static const Term RDF_FIRST = RDF_TERM("first"), RDF_REST = RDF_TERM("rest"), RDF_NIL = RDF_TERM("nil");
-static const Term TEMPLATE_BLANK = {TERM_BLANK, {"b", 1}, {"", 0}};
-static const Term DEFAULT_GRAPH = {TERM_NONE, {"", 0}, {"", 0}};
+static const Term RDF_FIRST = {TERM_IRI, STATIC_TEXT(RDF_NAMESPACE "first"), STATIC_TEXT("")};
+static const Term RDF_REST = {TERM_IRI, STATIC_TEXT(RDF_NAMESPACE "rest"), STATIC_TEXT("")};
+static const Term RDF_NIL = {TERM_IRI, STATIC_TEXT(RDF_NAMESPACE "nil"), STATIC_TEXT("")};
+static const Term TEMPLATE_BLANK = {TERM_BLANK, STATIC_TEXT("b"), STATIC_TEXT("")};
+static const Term DEFAULT_GRAPH = {TERM_NONE, STATIC_TEXT(""), STATIC_TEXT("")};
 
 typedef struct {
     Node node;

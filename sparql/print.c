@@ -1,29 +1,21 @@
 #include "sparql/print.h"
 
-#include "rdf/lexer.h"
+#include "rdf/utf8.h"
 #include "rdf/writer.h"
 #include "sparql/operators.h"
 #include "sparql/terminal.h"
 
-#define PREFIX(name, iri)                                                                                              \
-    {                                                                                                                  \
-        {name, sizeof(name) - 1},                                                                                      \
-        {                                                                                                              \
-            iri, sizeof(iri) - 1                                                                                       \
-        }                                                                                                              \
-    }
-
 static const Prefix WELL_KNOWN[] = {
-    PREFIX("rdf", RDF_NAMESPACE),
-    PREFIX("xsd", XSD_NAMESPACE),
-    PREFIX("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
-    PREFIX("owl", "http://www.w3.org/2002/07/owl#"),
-    PREFIX("skos", "http://www.w3.org/2004/02/skos/core#"),
-    PREFIX("prov", "http://www.w3.org/ns/prov#"),
-    PREFIX("foaf", "http://xmlns.com/foaf/0.1/"),
-    PREFIX("dc", "http://purl.org/dc/elements/1.1/"),
-    PREFIX("dcterms", "http://purl.org/dc/terms/"),
-    PREFIX("schema", "http://schema.org/"),
+    {STATIC_TEXT("rdf"), STATIC_TEXT(RDF_NAMESPACE)},
+    {STATIC_TEXT("xsd"), STATIC_TEXT(XSD_NAMESPACE)},
+    {STATIC_TEXT("rdfs"), STATIC_TEXT("http://www.w3.org/2000/01/rdf-schema#")},
+    {STATIC_TEXT("owl"), STATIC_TEXT("http://www.w3.org/2002/07/owl#")},
+    {STATIC_TEXT("skos"), STATIC_TEXT("http://www.w3.org/2004/02/skos/core#")},
+    {STATIC_TEXT("prov"), STATIC_TEXT("http://www.w3.org/ns/prov#")},
+    {STATIC_TEXT("foaf"), STATIC_TEXT("http://xmlns.com/foaf/0.1/")},
+    {STATIC_TEXT("dc"), STATIC_TEXT("http://purl.org/dc/elements/1.1/")},
+    {STATIC_TEXT("dcterms"), STATIC_TEXT("http://purl.org/dc/terms/")},
+    {STATIC_TEXT("schema"), STATIC_TEXT("http://schema.org/")},
 };
 
 /* ---- Terms ---- */
@@ -50,29 +42,12 @@ static void print_escaped(GString *out, Text text)
     }
 }
 
-static Text local_part(const Prefix *prefix, Text iri)
-{
-    return (Text){iri.data + prefix->iri.length, iri.length - prefix->iri.length};
-}
-
-static const Prefix *longest_prefix(PrefixList prefixes, Text iri)
-{
-    const Prefix *best = NULL;
-    for (size_t i = 0; i < prefixes.count; i++) {
-        const Prefix *prefix = &prefixes.items[i];
-        if ((!best || prefix->iri.length > best->iri.length) && text_has_prefix(iri, prefix->iri) &&
-            is_plain_local_name(local_part(prefix, iri)))
-            best = prefix;
-    }
-    return best;
-}
-
 static const Prefix *choose_prefix(PrefixList prefixes, Text iri)
 {
-    const Prefix *prefix = longest_prefix(prefixes, iri);
+    const Prefix *prefix = prefix_for_iri(prefixes, iri);
     if (prefix)
         return prefix;
-    prefix = longest_prefix((PrefixList){WELL_KNOWN, G_N_ELEMENTS(WELL_KNOWN)}, iri);
+    prefix = prefix_for_iri((PrefixList){WELL_KNOWN, G_N_ELEMENTS(WELL_KNOWN)}, iri);
     for (size_t i = 0; prefix && i < prefixes.count; i++) {
         if (text_equal(prefixes.items[i].name, prefix->name))
             return NULL; /* the query gives the name another meaning */
@@ -86,7 +61,7 @@ static void print_iri(GString *out, PrefixList prefixes, Text iri)
     if (prefix) {
         print_escaped(out, prefix->name);
         g_string_append_c(out, ':');
-        print_escaped(out, local_part(prefix, iri));
+        print_escaped(out, prefix_local_name(prefix, iri));
     } else {
         g_string_append_c(out, '<');
         print_escaped(out, iri);
@@ -136,21 +111,6 @@ void print_node(GString *out, const Query *query, Node node)
         print_variable(out, query, node.variable);
 }
 
-static void print_predicate(GString *out, const Query *query, Node node)
-{
-    if (node.term && node.term->kind == TERM_IRI && text_equal(node.term->value, TEXT(RDF_NAMESPACE "type")))
-        g_string_append_c(out, 'a');
-    else
-        print_node(out, query, node);
-}
-
-void print_triple(GString *out, const Query *query, const TriplePattern *triple)
-{
-    print_node(out, query, triple->at[SUBJECT]);
-    print_predicate(g_string_append_c(out, ' '), query, triple->at[PREDICATE]);
-    print_node(g_string_append_c(out, ' '), query, triple->at[OBJECT]);
-}
-
 /* ---- Paths ---- */
 
 /* Higher binds more loosely. */
@@ -173,11 +133,19 @@ static void print_parts(GString *out, const Query *query, const Path *path, cons
     }
 }
 
+static void print_link(GString *out, const Query *query, const Term *iri)
+{
+    if (text_equal(iri->value, TEXT(RDF_NAMESPACE "type")))
+        g_string_append_c(out, 'a');
+    else
+        print_term(out, query->prefixes, iri);
+}
+
 void print_path(GString *out, const Query *query, const Path *path)
 {
     switch (path->kind) {
     case PATH_LINK:
-        print_predicate(out, query, (Node){path->iri, NO_VARIABLE});
+        print_link(out, query, path->iri);
         break;
     case PATH_INVERSE:
         print_parts(g_string_append_c(out, '^'), query, path, "");

@@ -11,7 +11,6 @@ void print_term(GString *out, PrefixList prefixes, const Term *term);
 void print_variable(GString *out, const Query *query, Variable variable);
 
 void print_node(GString *out, const Query *query, Node node);
-void print_triple(GString *out, const Query *query, const TriplePattern *triple);
 void print_path(GString *out, const Query *query, const Path *path);
 
 /* Has only the brackets that are needed. The pattern of an EXISTS is shown as "{...}". */

@@ -3,6 +3,7 @@
  * them at one place a call. */
 #include "sparql/regex.h"
 
+#include "rdf/utf8.h"
 #include "sparql/regex_syntax.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
@@ -79,14 +80,9 @@ void regex_cache_free(RegexCache *cache)
     g_free(cache);
 }
 
-static bool is_continuation(Text text, size_t offset)
-{
-    return offset < text.length && ((unsigned char)text.data[offset] & 0xC0) == 0x80;
-}
-
 static size_t next_character_start(Text text, size_t offset)
 {
-    while (is_continuation(text, offset))
+    while (offset < text.length && utf8_is_continuation(text.data[offset]))
         offset++;
     return offset;
 }

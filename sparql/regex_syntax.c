@@ -3,7 +3,6 @@
 #include "sparql/regex_syntax.h"
 
 #include "rdf/utf8.h"
-#include "sparql/evaluate.h"
 #include "sparql/regex_classes.h"
 
 enum { END = -1, COUNT_CAP = 100000000 };

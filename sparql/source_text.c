@@ -1,13 +1,13 @@
 #include "sparql/source_text.h"
 
-#include "rdf/utf8.h"
+#include "rdf/lexer.h"
 #include "sparql/terminal.h"
 
 enum { SHOWN_BEFORE = 100, SHOWN_AFTER = 60, REPLACEMENT_CHARACTER = 0xFFFD };
 
 Text source_without_mark(Text text)
 {
-    const Text mark = TEXT("\xEF\xBB\xBF");
+    const Text mark = TEXT(UTF8_MARK);
     if (text_has_prefix(text, mark))
         return (Text){text.data + mark.length, text.length - mark.length};
     return text.length ? text : TEXT("");
@@ -16,17 +16,11 @@ Text source_without_mark(Text text)
 /* The size of the escape at the start of `text` if it is one to decode, else 0. */
 static size_t read_escape(Text text, gunichar *character)
 {
-    size_t size = text_has_prefix(text, TEXT("\\u")) ? 6 : text_has_prefix(text, TEXT("\\U")) ? 10 : 0;
-    if (size == 0 || size > text.length)
+    size_t size = match_numeric_escape(text.data, text.data + text.length, character);
+    if (!size || !g_unichar_validate(*character))
         return 0;
-    *character = 0;
-    for (size_t i = 2; i < size; i++) {
-        if (!g_ascii_isxdigit(text.data[i]))
-            return 0;
-        *character = *character << 4 | (gunichar)g_ascii_xdigit_value(text.data[i]);
-    }
-    bool delimits = *character < ' ' || (*character < 0x80 && strchr("\"'\\<>", (int)*character));
-    return g_unichar_validate(*character) && !delimits ? size : 0;
+    bool delimits = *character < ' ' || (*character <= SCHAR_MAX && strchr("\"'\\<>", (int)*character));
+    return delimits ? 0 : size;
 }
 
 GString *source_decode_escapes(Text text)
@@ -63,23 +57,13 @@ void source_append_shortened(GString *out, Text text, size_t n_characters)
         g_string_append(out, "...");
 }
 
-static bool is_line_end(char byte)
-{
-    return byte == '\n' || byte == '\r';
-}
-
-static bool continues_character(char byte)
-{
-    return (byte & 0xC0) == 0x80;
-}
-
 void source_append_excerpt(GString *out, Text text, size_t offset)
 {
     size_t start = offset, end = offset;
     while (start > 0 && !is_line_end(text.data[start - 1]) && offset - start < SHOWN_BEFORE)
         start--;
     bool clipped = start > 0 && !is_line_end(text.data[start - 1]);
-    while (clipped && start < offset && continues_character(text.data[start]))
+    while (clipped && start < offset && utf8_is_continuation(text.data[start]))
         start++;
     while (end < text.length && !is_line_end(text.data[end]))
         end++;

@@ -3,6 +3,7 @@
 
 #include "exec/op.h"
 #include "planner/planner.h"
+#include "sparql/update.h"
 #include "src/db.h"
 
 /* Start from {0}. It must not move while it is open. */

@@ -34,7 +34,7 @@ struct SaintQuery {
 
 static inline bool variable_is_written(const VariableInfo *info)
 {
-    return info->kind == VARIABLE_NAMED || info->kind == VARIABLE_LOCAL;
+    return info->kind == VARIABLE_NAMED;
 }
 
 /* Takes a snapshot and plans. On failure the query is not running. */

@@ -2,6 +2,7 @@
  * not, has a row with only g. */
 #pragma once
 
+#include "sparql/update.h"
 #include "tests/support/naive.h"
 
 /* Adds the missing rows with only g, and drops repeats. */

@@ -1,6 +1,7 @@
 /* Expressions and aggregates. Most cases are lines of tests/expressions.txt. */
 #include "sparql/aggregate.h"
 #include "sparql/parser.h"
+#include "sparql/regex_syntax.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

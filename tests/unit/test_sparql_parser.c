@@ -19,6 +19,12 @@ static void print_variables(GString *out, const Query *query, VariableList varia
         print_variable(g_string_append_c(out, ' '), query, variables.items[i]);
 }
 
+static void print_triple(GString *out, const Query *query, const TriplePattern *triple)
+{
+    for (int position = SUBJECT; position <= OBJECT; position++)
+        print_node(g_string_append(out, position == SUBJECT ? "" : " "), query, triple->at[position]);
+}
+
 static void print_details(GString *out, const Query *query, const Algebra *node)
 {
     if (node->kind == ALGEBRA_BGP) {
@@ -141,7 +147,7 @@ static void operators_take_all_that_precedes_them(G_GNUC_UNUSED void **state)
 
 static void abbreviations_become_triples(G_GNUC_UNUSED void **state)
 {
-    check_group("?a a :C ; ; :p 1, 'x'@EN ; .", "(bgp ?a a :C, ?a :p 1, ?a :p \"x\"@en)");
+    check_group("?a a :C ; ; :p 1, 'x'@EN ; .", "(bgp ?a rdf:type :C, ?a :p 1, ?a :p \"x\"@en)");
     check_group("[ :p (?a) ]", "(bgp _:_1 rdf:first ?a, _:_1 rdf:rest rdf:nil, _:_0 :p _:_1)");
 }
 
@@ -193,7 +199,6 @@ static void a_subquery_shares_only_what_it_projects(G_GNUC_UNUSED void **state)
     assert_int_equal(outer->at[SUBJECT].variable, inner->at[SUBJECT].variable);
     assert_int_equal(outer->at[SUBJECT].variable, extend->expr->variable);
     assert_int_not_equal(outer->at[OBJECT].variable, inner->at[OBJECT].variable);
-    assert_int_equal(query_find_variable(query, "b"), outer->at[OBJECT].variable);
 }
 
 static void aggregates_move_into_the_group(G_GNUC_UNUSED void **state)
@@ -209,7 +214,6 @@ static void an_alias_may_take_the_name_of_a_variable_that_grouping_drops(G_GNUC_
 {
     g_autoptr(Query) query = parse_valid("SELECT (SUM(?x) AS ?x) { ?a :p ?x } ORDER BY ?x", "", "");
     const Algebra *order = query->root->inputs[0], *group = order->inputs[0]->inputs[0];
-    assert_int_equal(query_find_variable(query, "x"), query->columns.items[0]);
     assert_int_equal(order->order.keys[0].expr->variable, query->columns.items[0]);
     assert_int_not_equal(group->group.aggregates[0].argument->variable, query->columns.items[0]);
 }
