@@ -1,6 +1,5 @@
 #include "rdf/datatype.h"
 
-#include "rdf/moment.h"
 #include "rdf/number.h"
 
 #define XSD(name) .iri = STATIC_TEXT(XSD_NAMESPACE name)
@@ -96,7 +95,7 @@ Value datatype_parse(const Datatype *datatype, Text text)
             value.type = VALUE_INVALID;
         break;
     case VALUE_DURATION:
-        if (!duration_parse(text, (DurationParts)datatype->duration_parts, &value.duration))
+        if (!duration_parse(text, datatype->duration_parts, &value.duration))
             value.type = VALUE_OPAQUE;
         break;
     default:
@@ -104,4 +103,11 @@ Value datatype_parse(const Datatype *datatype, Text text)
             value.type = VALUE_OPAQUE;
     }
     return value;
+}
+
+Value datatype_duration(const Datatype *datatype, Duration duration, Arena *arena)
+{
+    char buffer[VALUE_SPELLING_SIZE];
+    Text spelling = {buffer, duration_spell(duration, datatype->duration_parts, buffer)};
+    return datatype_parse(datatype, arena_text(arena, spelling));
 }

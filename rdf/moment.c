@@ -57,6 +57,42 @@ CivilTime moment_civil_time(Moment moment)
     };
 }
 
+static Moment moment_of_civil_time(const CivilTime *time, int64_t attoseconds)
+{
+    int64_t second_of_day = time->hour * SECONDS_PER_HOUR + time->minute * SECONDS_PER_MINUTE + time->second;
+    return (Moment){days_since_1970(time) * SECONDS_PER_DAY + second_of_day, attoseconds};
+}
+
+bool moment_has_part(ValueType type, MomentPart part)
+{
+    static const uint8_t parts[VALUE_OPAQUE + 1] = {
+        [VALUE_DATE_TIME] = PART_YEAR | PART_MONTH | PART_DAY | PART_TIME,
+        [VALUE_DATE] = PART_YEAR | PART_MONTH | PART_DAY,
+        [VALUE_TIME] = PART_TIME,
+        [VALUE_YEAR_MONTH] = PART_YEAR | PART_MONTH,
+        [VALUE_YEAR] = PART_YEAR,
+        [VALUE_MONTH_DAY] = PART_MONTH | PART_DAY,
+        [VALUE_MONTH] = PART_MONTH,
+        [VALUE_DAY] = PART_DAY,
+    };
+    return parts[type] & part;
+}
+
+Value moment_as(const Value *value, ValueType type)
+{
+    CivilTime time = moment_civil_time(value->moment);
+    int64_t attoseconds = value->moment.attoseconds;
+    if (!moment_has_part(type, PART_YEAR))
+        time.year = REFERENCE_YEAR;
+    if (!moment_has_part(type, PART_MONTH))
+        time.month = 1;
+    if (!moment_has_part(type, PART_DAY))
+        time.day = 1;
+    if (!moment_has_part(type, PART_TIME))
+        attoseconds = time.hour = time.minute = time.second = 0;
+    return (Value){.type = type, .zone = value->zone, .moment = moment_of_civil_time(&time, attoseconds)};
+}
+
 static int days_in_month(int64_t year, int month)
 {
     static const int days[MONTHS_PER_YEAR] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
@@ -175,8 +211,7 @@ bool moment_parse(Text text, ValueType type, Value *value)
             return false;
     if (type == VALUE_TIME)
         time.hour %= HOURS_PER_DAY;
-    int64_t second_of_day = time.hour * SECONDS_PER_HOUR + time.minute * SECONDS_PER_MINUTE + time.second;
-    value->moment = (Moment){days_since_1970(&time) * SECONDS_PER_DAY + second_of_day, attoseconds};
+    value->moment = moment_of_civil_time(&time, attoseconds);
     return take_zone(&scanner, &value->zone) && scanner.at == scanner.end;
 }
 
@@ -229,9 +264,20 @@ size_t zone_spell(int zone, char buffer[ZONE_TEXT_SIZE])
 size_t moment_spell(const Value *value, char buffer[VALUE_SPELLING_SIZE])
 {
     CivilTime time = moment_civil_time(value->moment);
-    char *out = put_field(put_field(put_year(buffer, time.year), '-', time.month), '-', time.day);
-    if (value->type == VALUE_DATE_TIME) {
-        out = put_field(put_field(put_field(out, 'T', time.hour), ':', time.minute), ':', time.second);
+    ValueType type = value->type;
+    char *out = buffer;
+    if (moment_has_part(type, PART_YEAR))
+        out = put_year(out, time.year);
+    else if (type != VALUE_TIME)
+        out = stpcpy(out, type == VALUE_DAY ? "--" : "-");
+    if (moment_has_part(type, PART_MONTH))
+        out = put_field(out, '-', time.month);
+    if (moment_has_part(type, PART_DAY))
+        out = put_field(out, '-', time.day);
+    if (type == VALUE_DATE_TIME)
+        *out++ = 'T';
+    if (moment_has_part(type, PART_TIME)) {
+        out = put_field(put_field(put_digits(out, (uint64_t)time.hour, 2), ':', time.minute), ':', time.second);
         out = put_fraction(out, value->moment.attoseconds);
     }
     return (size_t)(out - buffer) + zone_spell(value->zone, out);
@@ -296,4 +342,42 @@ bool duration_parse(Text text, DurationParts parts, Duration *duration)
     }
     *duration = negative ? (Duration){-months, -microseconds} : (Duration){months, microseconds};
     return scanner.at == scanner.end;
+}
+
+static char *put_count(char *out, int64_t count)
+{
+    return out + g_snprintf(out, sizeof "9223372036854775807", "%" G_GINT64_FORMAT, count);
+}
+
+/* Nothing for a count of 0. */
+static char *put_component(char *out, int64_t count, const char *letter)
+{
+    return count ? stpcpy(put_count(out, count), letter) : out;
+}
+
+static char *put_days_and_time(char *out, int64_t microseconds)
+{
+    int64_t seconds = microseconds / MICROSECONDS_PER_SECOND, fraction = microseconds % MICROSECONDS_PER_SECOND;
+    out = put_component(out, seconds / SECONDS_PER_DAY, "D");
+    if (seconds % SECONDS_PER_DAY || fraction)
+        *out++ = 'T';
+    out = put_component(out, seconds % SECONDS_PER_DAY / SECONDS_PER_HOUR, "H");
+    out = put_component(out, seconds % SECONDS_PER_HOUR / SECONDS_PER_MINUTE, "M");
+    if (seconds % SECONDS_PER_MINUTE || fraction) {
+        out = put_fraction(put_count(out, seconds % SECONDS_PER_MINUTE), fraction * ATTOSECONDS_PER_MICROSECOND);
+        *out++ = 'S';
+    }
+    return out;
+}
+
+size_t duration_spell(Duration duration, DurationParts parts, char buffer[VALUE_SPELLING_SIZE])
+{
+    int64_t months = parts & DURATION_YEAR_MONTH ? duration.months : 0;
+    int64_t microseconds = parts & DURATION_DAY_TIME ? duration.microseconds : 0;
+    if (!months && !microseconds)
+        return g_strlcpy(buffer, parts == DURATION_YEAR_MONTH ? "P0M" : "PT0S", VALUE_SPELLING_SIZE);
+    char *out = stpcpy(buffer, months < 0 || microseconds < 0 ? "-P" : "P");
+    out = put_component(out, ABS(months) / MONTHS_PER_YEAR, "Y");
+    out = put_component(out, ABS(months) % MONTHS_PER_YEAR, "M");
+    return (size_t)(put_days_and_time(out, ABS(microseconds)) - buffer);
 }

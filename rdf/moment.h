@@ -22,10 +22,18 @@ typedef struct {
     int month, day, hour, minute, second;
 } CivilTime;
 
+typedef enum { PART_YEAR = 1, PART_MONTH = 2, PART_DAY = 4, PART_TIME = 8 } MomentPart;
+
+/* Whether the values of `type`, which may be any, have `part`. */
+bool moment_has_part(ValueType type, MomentPart part);
+
 /* Sets `moment` and `zone` of `value` from a spelling of `type`, or returns false. */
 bool moment_parse(Text text, ValueType type, Value *value);
 
-/* The canonical spelling of a dateTime or date, in its own time zone. Returns its length. */
+/* The parts of a dateTime or date that `type` has, as a computed value in the same time zone. */
+Value moment_as(const Value *value, ValueType type);
+
+/* The canonical spelling of a moment, in its own time zone. Returns its length. */
 size_t moment_spell(const Value *value, char buffer[VALUE_SPELLING_SIZE]);
 
 /* "Z", "-05:00", or nothing for ZONE_NONE. Returns its length. */
@@ -47,3 +55,6 @@ typedef enum {
 
 /* Returns false for a wrong spelling, one with other parts, or a length that does not fit. */
 bool duration_parse(Text text, DurationParts parts, Duration *duration);
+
+/* The canonical spelling of those `parts` of a duration. Returns its length. */
+size_t duration_spell(Duration duration, DurationParts parts, char buffer[VALUE_SPELLING_SIZE]);

@@ -40,6 +40,9 @@ Value draft_finish(Evaluator *evaluator, const Value *model);
 /* STR() of an IRI or literal. */
 Text value_text(const Value *value, Arena *arena);
 
+/* Spells a whole decimal with no point, as the W3C's results do for rounding and SECONDS but not for arithmetic. */
+Value without_point(Value value, Arena *arena);
+
 /* `text` as a string with the language tag of `model`, if that has one. */
 static inline Value string_like(const Value *model, Text text)
 {

@@ -20,12 +20,14 @@ static Text trim(Text text)
     return text;
 }
 
-/* Forgets how a boolean, number, date or dateTime was spelled. */
+/* Forgets how a value was spelled. */
 static Value canonical(Value value, Arena *arena)
 {
     if (value_is_number(&value))
         return number_cast(&value, value.type, arena);
-    if (value.type == VALUE_BOOLEAN || value.type == VALUE_DATE_TIME || value.type == VALUE_DATE)
+    if (value.type == VALUE_DURATION)
+        return datatype_duration(datatype_find(value.term.suffix), value.duration, arena);
+    if (value.type == VALUE_BOOLEAN || value_is_moment(&value))
         value.term = (Term){0};
     return value;
 }
@@ -52,14 +54,12 @@ static Value to_string(const Value *value, Arena *arena)
     return value_string(value_is_number(&plain) ? number_as_string(&plain, arena) : value_text(&plain, arena));
 }
 
-static Value to_date_or_date_time(const Value *value, ValueType type)
+static Value convert_moment(const Value *value, ValueType type)
 {
-    Value result = {.type = type, .zone = value->zone, .moment = value->moment};
-    if (type == VALUE_DATE) {
-        int64_t second_of_day = (value->moment.seconds % SECONDS_PER_DAY + SECONDS_PER_DAY) % SECONDS_PER_DAY;
-        result.moment = (Moment){value->moment.seconds - second_of_day, 0};
-    }
-    return result;
+    bool is_moment = value_is_moment(&(Value){.type = type});
+    bool is_allowed =
+        value->type == type || value->type == VALUE_DATE_TIME || (value->type == VALUE_DATE && type != VALUE_TIME);
+    return is_moment && is_allowed ? moment_as(value, type) : value_error();
 }
 
 /* Converts to the primitive type of `target`. */
@@ -76,10 +76,9 @@ static Value convert(const Value *value, const Datatype *target, Arena *arena)
             return value_boolean(value_truth(&number) == TRUTH_TRUE);
         return type >= VALUE_INTEGER && type <= VALUE_DOUBLE ? number_cast(&number, type, arena) : value_error();
     }
-    if ((value->type == VALUE_DATE_TIME || value->type == VALUE_DATE) &&
-        (type == VALUE_DATE_TIME || type == VALUE_DATE))
-        return to_date_or_date_time(value, type);
-    return value->type == type ? *value : value_error();
+    if (value->type == VALUE_DURATION && type == VALUE_DURATION)
+        return datatype_duration(target, value->duration, arena);
+    return value_is_moment(value) ? convert_moment(value, type) : value_error();
 }
 
 Value function_cast(const Call *call)
