@@ -82,7 +82,7 @@ class Queries(ServerTest):
     def test_a_fixed_variable_limits_an_update(self):
         server = self.serve("--writable")
         for text, person in (("DELETE WHERE { ?person <http://example.org/name> ?name }", EX.ada),
-                                   ("DELETE { ?person ?p ?o } WHERE { ?person ?p ?o }", EX.nobody)):
+                             ("DELETE { ?person ?p ?o } WHERE { ?person ?p ?o }", EX.nobody)):
             form = urlencode({"update": text, "$person": f"<{person}>"})
             self.assertEqual(server.request("POST", "/sparql", form, FORM).status, 204)
             self.assertEqual(server.values(NAMES), ["Charles"])
