@@ -37,7 +37,7 @@ static const char EXPLAIN[] = "EXPLAIN";
 
 typedef struct {
     SaintDb *db;
-    const char *base;
+    char *base; /* or NULL */
     AnswerOptions options;
     bool timer;
     bool quitting;
@@ -82,11 +82,35 @@ static bool learn_prefixes(Shell *shell, const char *query)
     return true;
 }
 
-/* The same for text that has declarations and no query. */
+/* The empty IRI resolves to the base, and is a syntax error without one. */
+static void learn_base(Shell *shell, const char *declarations)
+{
+    g_autofree char *text = g_strconcat(declarations, "\nSELECT (<> AS ?base) {}", NULL);
+    SaintSource source = source_of(shell, text);
+    SaintQuery *query;
+    if (saint_prepare_source(shell->db, &source, &query) == SAINT_OK && saint_step(query) == SAINT_ROW) {
+        g_free(shell->base);
+        shell->base = g_strdup(saint_column(query, 0)->value);
+    }
+    saint_query_free(query);
+}
+
+/* Returns whether the text has declarations and no query, and if so remembers them. */
 static bool learn_declarations(Shell *shell, const char *declarations)
 {
     g_autofree char *query = g_strconcat(declarations, "\nASK {}", NULL);
-    return learn_prefixes(shell, query);
+    if (!learn_prefixes(shell, query))
+        return false;
+    learn_base(shell, declarations);
+    return true;
+}
+
+static bool is_update(const Shell *shell, const SaintSource *source)
+{
+    SaintQuery *update;
+    SaintStatus status = saint_prepare_update(shell->db, source, &update);
+    saint_query_free(update);
+    return status == SAINT_OK;
 }
 
 /* The user does not see the line of prefixes, so it must not count in the place of an error. */
@@ -107,6 +131,10 @@ static void answer(Shell *shell, const char *query, bool explain)
 {
     g_autofree char *text = with_prefixes(shell, query);
     SaintSource source = source_of(shell, text);
+    if (is_update(shell, &source)) {
+        tool_message("the shell only reads; run updates with saint-update");
+        return;
+    }
     AnswerOptions options = shell->options;
     options.explain |= explain;
     AnswerStats stats;
@@ -310,7 +338,8 @@ SaintStatus shell_run(SaintDb *db, const char *base, const AnswerOptions *option
     for (size_t i = 0; i < G_N_ELEMENTS(FIRST_PREFIXES); i++)
         g_tree_insert(prefixes, g_strdup(FIRST_PREFIXES[i][0]), g_strdup(FIRST_PREFIXES[i][1]));
     g_autoptr(GString) typed = g_string_new(NULL);
-    Shell shell = {.db = db, .base = base, .options = *options, .timer = true, .prefixes = prefixes, .typed = typed};
+    Shell shell = {
+        .db = db, .base = g_strdup(base), .options = *options, .timer = true, .prefixes = prefixes, .typed = typed};
     shell.options.measure = true;
 
     fprintf(stderr, "SAINT-DB %s. End a query with ';' or an empty line. Type .help for more.\n", saint_version());
@@ -318,5 +347,6 @@ SaintStatus shell_run(SaintDb *db, const char *base, const AnswerOptions *option
     while (!shell.quitting && !interrupt_pending())
         read_line(&shell);
     line_editor_close();
+    g_free(shell.base);
     return interrupt_pending() ? SAINT_CANCELLED : SAINT_OK;
 }

@@ -58,6 +58,14 @@ class Shell(ProgramTest):
         self.enter("PREFIX e: <urn:other:>\n")
         self.assertIn("PREFIX e: <urn:other:>", self.enter(".prefixes\n"))
 
+    def test_a_base_on_its_own_is_remembered(self):
+        for line in ("BASE <http://example.org/ships/>", "BASE <../>", "PREFIX e: <urn:other:>"):
+            self.assertEqual(self.enter(line + "\n"), PROMPT)
+        self.assertIn("Nuuk", self.enter("SELECT * { <nuuk> <name> ?n };\n"))
+
+    def test_an_update_is_sent_to_the_other_program(self):
+        self.assertIn("saint-update", self.enter("CLEAR ALL;\n"))
+
     def test_an_error_names_its_place_in_what_was_typed_and_the_shell_goes_on(self):
         self.enter("SELECT * {\n", MORE)
         self.assertIn("query:2:4: ", self.enter("?s nope:p ?o };\n"))
