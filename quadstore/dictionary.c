@@ -4,7 +4,7 @@
 #include "quadstore/stored_terms.h"
 #include "quadstore/term_key.h"
 
-enum { MAX_KEY_SIZE = 900 * 1000 * 1000, VERIFIER_CACHE_BYTES = 1 << 20, PREFIX_CACHE_BYTES = 4 << 20 };
+enum { VERIFIER_CACHE_BYTES = 1 << 20, PREFIX_CACHE_BYTES = 4 << 20 };
 
 static bool parse_bucket(Store *store, Sql *sql, const Text *key, Bucket *bucket, GError **error)
 {
@@ -64,8 +64,8 @@ static bool look_up(Store *store, const Term *term, bool interns, TermId *id, GE
     *id = term->kind == TERM_TYPED ? inline_id_of_term(term) : ID_NONE;
     if (id->bits || term->kind == TERM_NONE)
         return true;
-    if (term_key_size(term) > MAX_KEY_SIZE)
-        return !interns || FAIL(error, ERROR_LIMIT, "cannot store a term of more than %d bytes", MAX_KEY_SIZE);
+    if (!term_key_check_size(term_key_size(term), interns ? error : NULL))
+        return !interns;
     g_autofree char *buffer = g_malloc(term_key_size(term));
     Text key = term_key_write(term, buffer);
     *id = new_terms_find(store, key);

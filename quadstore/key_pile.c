@@ -6,6 +6,7 @@
 #include "quadstore/key_pile.h"
 
 #include "base/sorter.h"
+#include "quadstore/term_key.h"
 
 enum { ITEM_WORDS = 3, WINDOW = ITEM_WORDS * sizeof(uint32_t) - 1, SMALL_GROUP = 8, PREFETCH_AHEAD = 12 };
 
@@ -33,8 +34,8 @@ static size_t units_for(size_t key_length)
 
 uint32_t key_pile_add(KeyPile *pile, char kind, Text rest, uint32_t number, GError **error)
 {
-    if (G_UNLIKELY(rest.length >= PILE_LONGEST_KEY))
-        return FAIL(error, ERROR_LIMIT, "a term is longer than the limit of 1 GiB");
+    if (!term_key_check_size(1 + rest.length, error))
+        return 0;
     size_t n_units = pile->n_units + units_for(1 + rest.length);
     size_t size = n_units * PILE_UNIT + WINDOW + 1; /* so that a whole window can be read at the end of any key */
     if (G_UNLIKELY(n_units >= UINT32_MAX))

@@ -19,8 +19,7 @@ typedef struct {
 
 enum { PILE_UNIT = sizeof(uint32_t) };
 
-/* Together these keep every place within 32 bits. */
-#define PILE_LONGEST_KEY ((size_t)1 << 30)
+/* With the limit on a key's size, this keeps every place within 32 bits. */
 #define PILE_LARGEST_SHARE ((size_t)1 << 32)
 
 void key_pile_clear(KeyPile *pile);

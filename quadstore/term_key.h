@@ -5,7 +5,17 @@
  * Two terms are equal exactly when their keys are. Order keys with text_compare(). */
 #pragma once
 
+#include "base/error.h"
 #include "rdf/term.h"
+
+/* Below the billion bytes that SQLite allows a row. */
+enum { TERM_KEY_MAX_MEGABYTES = 900, TERM_KEY_MAX_SIZE = TERM_KEY_MAX_MEGABYTES * 1000 * 1000 };
+
+static inline bool term_key_check_size(size_t size, GError **error)
+{
+    return size <= TERM_KEY_MAX_SIZE ||
+           FAIL(error, ERROR_LIMIT, "cannot store a term of more than %d MB", TERM_KEY_MAX_MEGABYTES);
+}
 
 static inline bool term_kind_has_suffix(TermKind kind)
 {

@@ -1,4 +1,6 @@
 /* Terms, their ids, and the keyword index. */
+#include "quadstore/key_pile.h"
+#include "quadstore/term_key.h"
 #include "quadstore/text_index.h"
 #include "tests/support/assert_ok.h"
 #include "tests/support/open_change.h"
@@ -103,6 +105,18 @@ static void a_prefix_search_gives_up_past_its_limit(void **state)
     assert_in_range(ids->len, 10, 1000);
 }
 
+/* Else a load could store a term that no lookup finds. The text is refused before it is read. */
+static void loads_and_small_writes_have_one_limit_for_a_term(void **state)
+{
+    OpenChange *change = *state;
+    Term term = term_string((Text){"", TERM_KEY_MAX_SIZE});
+    g_auto(KeyPile) pile = {.budget = &change->budget};
+    TermId id;
+    assert_fails(key_pile_add(&pile, (char)term.kind, term.value, 1, &error), ERROR_LIMIT, "900 MB");
+    assert_fails(dictionary_intern(change->store, &term, &id, &error), ERROR_LIMIT, "900 MB");
+    assert_int_equal(change_find(change, term).bits, 0);
+}
+
 static void a_new_blank_node_is_never_an_old_one(void **state)
 {
     OpenChange *change = *state;
@@ -200,6 +214,7 @@ int main(void)
         open_change_test(a_leading_zero_makes_a_different_term),
         open_change_test(random_terms_are_found_by_id_by_text_and_by_prefix),
         open_change_test(a_prefix_search_gives_up_past_its_limit),
+        open_change_test(loads_and_small_writes_have_one_limit_for_a_term),
         open_change_test(a_new_blank_node_is_never_an_old_one),
         open_change_test(undoing_a_savepoint_keeps_the_terms_from_before_it),
         open_change_test(keywords_ignore_case_accents_sequence_and_search_syntax),
