@@ -48,8 +48,7 @@ static bool add_quads(Bulk *bulk, TermReader *terms, GError **error)
         n_done += batch->n_quads;
     }
     /* A rebuild must not turn damage into a sound file with less in it. */
-    return batch && (n_done == n_quads ||
-                     FAIL(error, ERROR_DAMAGED, "%s is damaged: its count of quads is wrong", store_path(bulk->store)));
+    return batch && (n_done == n_quads || DAMAGED(bulk->store, error, "its total of quads is wrong"));
 }
 
 static bool note_empty_graphs(Bulk *bulk, TermReader *terms, GError **error)

@@ -90,12 +90,10 @@ void connection_close(Store *store);
 /* Drops what is cached by serial number, when those may come to mean other terms. */
 void store_forget_ids(Store *store);
 
-/* ---- Errors. Both return false. ---- */
+/* ---- Errors ---- */
 
+/* Turns a status of SQLite into a message for the user, and returns false. */
 bool connection_fail(Store *store, int status, GError **error);
-
-void store_set_damaged(const Store *store, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
-#define DAMAGED(store, error, ...) (store_set_damaged(store, error, __VA_ARGS__), error_false())
 
 /* After some failures SQLite ends the transaction by itself. A further read would then see another state, and a further
  * write would commit alone. */

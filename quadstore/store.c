@@ -5,7 +5,7 @@
 
 #include <xxhash.h>
 
-enum { DEFAULT_PATIENCE_MS = 5000, MIN_CACHE_SIZE = 2 << 20 };
+enum { MIN_CACHE_SIZE = 2 << 20 };
 
 typedef union {
     State state;
@@ -19,7 +19,7 @@ Store *store_new(const char *path, StoreMode mode)
     store->shown_path = g_strdup(path);
     store->path = folder ? g_build_filename(folder, path, NULL) : g_strdup(path);
     store->mode = mode;
-    store->patience_ms = DEFAULT_PATIENCE_MS;
+    store->patience_ms = STORE_PATIENCE_MS;
     store->cache_size = STORE_CACHE_BYTES;
     store->earlier_states = g_array_new(false, false, sizeof(State));
     return store;
@@ -59,7 +59,7 @@ void store_close(Store *store)
 
 const char *store_path(const Store *store)
 {
-    return store->shown_path;
+    return store->path;
 }
 
 bool store_is_new(const Store *store)

@@ -22,11 +22,18 @@ Store *store_open(const char *path, StoreMode mode, GError **error);
 void store_close(Store *store);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Store, store_close)
 
-/* The path as it was given. */
+/* Absolute, so it still names the file after the process has changed its folder. */
 const char *store_path(const Store *store);
+
+/* Sets ERROR_DAMAGED with the name of the file and a fault, such as "its totals are missing". The macro yields false.
+ */
+void store_set_damaged(const Store *store, GError **error, const char *format, ...) G_GNUC_PRINTF(3, 4);
+#define DAMAGED(store, error, ...) (store_set_damaged(store, error, __VA_ARGS__), error_false())
 
 /* True until the file of a STORE_CREATE store exists. */
 bool store_is_new(const Store *store);
+
+enum { STORE_PATIENCE_MS = 5000 }; /* at first */
 
 /* How long a writer waits for another. `cancelled` is borrowed, may be NULL, and ends the wait early. */
 void store_set_patience(Store *store, int64_t milliseconds, const atomic_bool *cancelled);
@@ -108,7 +115,8 @@ bool store_drop_graph(Store *store, TermId graph, GError **error);
  * and the optional indexes. Fails with ERROR_DAMAGED at the first fault. */
 bool store_check(Store *store, Budget *budget, GError **error);
 
-/* Copies the snapshot to a new file, which appears whole or not at all. Never replaces a file. */
+/* Copies the snapshot to a new file, which appears whole or not at all. Never replaces a file. Fails with ERROR_DAMAGED
+ * if a page in use is. */
 bool store_backup(Store *store, const char *path, Budget *budget, GError **error);
 
 /* Gives free pages back to the file system. No snapshot or change may be open. */

@@ -14,7 +14,7 @@ typedef struct {
 
 static bool fail_check(const Recount *recount, const char *fault, GError **error)
 {
-    return FAIL(error, ERROR_DAMAGED, "%s is damaged: its structural index %s", store_path(recount->store), fault);
+    return DAMAGED(recount->store, error, "its structural index %s", fault);
 }
 
 static bool count_triple(Recount *recount, const TermId *triple, uint32_t block, GError **error)

@@ -44,7 +44,7 @@ static BlockGraph *empty_graph(void)
 
 static bool fail_damaged(const Store *store, GError **error)
 {
-    return FAIL(error, ERROR_DAMAGED, "%s is damaged: its structural index cannot be read", store_path(store));
+    return DAMAGED(store, error, "its structural index cannot be read");
 }
 
 static bool load_log(BlockGraph *graph, Store *store, GError **error)

@@ -8,7 +8,6 @@
 #include <inttypes.h>
 
 enum {
-    DEFAULT_BUSY_MS = 5000,
     MAX_BATCH_ROWS = 1024,
     MAX_THREADS = 1024,
     /* Pages are not charged to a job's budget, so they get a small share of the same size on top. */
@@ -24,7 +23,7 @@ static const SettingRule SETTING_RULES[N_SETTINGS] = {
     [SAINT_MEMORY_BYTES] = {"the memory budget", 0, INT64_MAX, 0},
     [SAINT_THREADS] = {"the number of threads", 0, MAX_THREADS, 0},
     [SAINT_TIMEOUT_MS] = {"the time limit", 0, INT64_MAX / (2 * G_TIME_SPAN_MILLISECOND), 0},
-    [SAINT_BUSY_MS] = {"the time to wait for a writer", 0, INT64_MAX, DEFAULT_BUSY_MS},
+    [SAINT_BUSY_MS] = {"the time to wait for a writer", 0, INT64_MAX, STORE_PATIENCE_MS},
     [SAINT_STRATEGY] = {"the strategy", SAINT_STRATEGY_NONE, SAINT_STRATEGY_M3, SAINT_STRATEGY_M3},
     [SAINT_UNION_GRAPH] = {"the union graph switch", 0, 1, 0},
     [SAINT_ALLOW_LOAD] = {"the switch for LOAD", 0, 1, 0},
@@ -87,6 +86,13 @@ static void apply_settings(SaintDb *db)
     vectors_set_enabled(db->store, !(db->settings[SAINT_SKIP_INDEXES] & SAINT_INDEX_VECTORS));
 }
 
+static StoreMode mode_of(unsigned flags)
+{
+    if (flags & SAINT_OPEN_CREATE)
+        return STORE_CREATE;
+    return flags & SAINT_OPEN_WRITE ? STORE_WRITE : STORE_READ;
+}
+
 SaintStatus saint_open(const char *path, unsigned flags, SaintDb **handle)
 {
     SaintDb *db = *handle = g_new0(SaintDb, 1);
@@ -94,14 +100,12 @@ SaintStatus saint_open(const char *path, unsigned flags, SaintDb **handle)
         db->settings[setting] = SETTING_RULES[setting].initial;
     if (flags > (SAINT_OPEN_WRITE | SAINT_OPEN_CREATE))
         return db_misuse(db, "unknown flags %u for opening a database", flags);
-    db->flags = flags & SAINT_OPEN_CREATE ? flags | SAINT_OPEN_WRITE : flags;
     if (!path)
         return SAINT_OK;
     g_autoptr(GError) error = NULL;
-    db->store = store_open(path, flags & SAINT_OPEN_CREATE ? STORE_CREATE : flags ? STORE_WRITE : STORE_READ, &error);
+    db->store = store_open(path, mode_of(flags), &error);
     if (!db->store)
         return db_fail(db, error);
-    db->path = g_strdup(path);
     apply_settings(db);
     return SAINT_OK;
 }
@@ -118,7 +122,6 @@ void saint_close(SaintDb *db)
     forget_index(db);
     store_close(db->store);
     g_free(db->message);
-    g_free(db->path);
     g_free(db);
 }
 

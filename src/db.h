@@ -13,9 +13,7 @@ enum { N_SETTINGS = SAINT_SKIP_INDEXES + 1 };
 typedef enum { TRANSACTION_NONE, TRANSACTION_READ, TRANSACTION_WRITE } TransactionKind;
 
 struct SaintDb {
-    char *path; /* NULL for a handle with no database */
-    unsigned flags;
-    Store *store;              /* NULL exactly when `path` is */
+    Store *store;              /* NULL for a handle with no database */
     BlockGraph *index;         /* loaded on demand; use db_index() */
     uint64_t index_generation; /* the commit that `index` belongs to */
     int64_t settings[N_SETTINGS];

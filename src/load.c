@@ -136,7 +136,7 @@ static bool is_small(const Job *job)
 
 static bool run_job(SaintDb *db, Load *load, Budget *budget, GError **error)
 {
-    g_autofree char *folder = g_path_get_dirname(db->path);
+    g_autofree char *folder = g_path_get_dirname(store_path(db->store));
     unsigned n_threads = (unsigned)MIN(db_threads(db), 1 + budget_left(budget) / BYTES_PER_THREAD);
     g_autoptr(SpareFiles) spares = spare_files_new();
     Job job = {.db = db, .load = load, .workspace = {budget, n_threads, folder, &db->progress, spares}};

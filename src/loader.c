@@ -106,27 +106,43 @@ void saint_loader_on_warning(SaintLoader *loader, SaintWarn callback, void *cont
     loader->load.warn_context = context;
 }
 
+/* `path` without links, even if only its folder exists yet. NULL if that is missing too. */
+static char *resolve(const char *path)
+{
+    char *real = realpath(path, NULL);
+    if (real)
+        return real;
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *name = g_path_get_basename(path);
+    g_autofree char *real_folder = realpath(folder, NULL);
+    return real_folder ? g_build_filename(real_folder, name, NULL) : NULL;
+}
+
 static bool same_file(const char *path, const char *other_path)
 {
     struct stat file, other;
     if (stat(path, &file) == 0 && stat(other_path, &other) == 0)
         return S_ISREG(file.st_mode) && file.st_dev == other.st_dev && file.st_ino == other.st_ino;
-    g_autofree char *name = g_canonicalize_filename(path, NULL);
-    g_autofree char *other_name = g_canonicalize_filename(other_path, NULL);
-    return g_str_equal(name, other_name);
+    g_autofree char *name = resolve(path);
+    g_autofree char *other_name = resolve(other_path);
+    return name && g_strcmp0(name, other_name) == 0;
 }
 
-static bool is_side_file(const char *path, const char *database)
+static bool belongs_to_database(const char *path, const char *database)
 {
-    g_autofree char *real = realpath(database, NULL);
-    g_autofree char *log = g_strconcat(real ? real : database, "-wal", NULL);
-    g_autofree char *shared_memory = g_strconcat(real ? real : database, "-shm", NULL);
-    return same_file(path, log) || same_file(path, shared_memory);
+    static const char *const SUFFIXES[] = {"", "-wal", "-shm", "-journal"};
+    g_autofree char *real = resolve(database);
+    for (size_t i = 0; i < G_N_ELEMENTS(SUFFIXES); i++) {
+        g_autofree char *own = g_strconcat(real ? real : database, SUFFIXES[i], NULL);
+        if (same_file(path, own))
+            return true;
+    }
+    return false;
 }
 
 static bool is_in_folder(const char *path, const char *folder)
 {
-    g_autofree char *real = realpath(path, NULL);
+    g_autofree char *real = resolve(path);
     g_autofree char *real_folder = realpath(folder, NULL);
     return real && real_folder && g_str_has_prefix(real, real_folder) && real[strlen(real_folder)] == '/';
 }
@@ -135,13 +151,17 @@ static bool is_in_folder(const char *path, const char *folder)
 static bool rejects_are_safe(const SaintLoader *loader, GError **error)
 {
     const char *path = loader->rejects_path;
-    if (same_file(path, loader->db->path) || is_side_file(path, loader->db->path))
+    if (belongs_to_database(path, store_path(loader->db->store)))
         return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it belongs to the database", path);
     for (size_t i = 0; i < loader->inputs->len; i++) {
         const Input *input = &g_array_index(loader->inputs, Input, i);
-        if (!input->in_memory && (same_file(path, g_str_equal(input->name, "-") ? "/dev/stdin" : input->name) ||
-                                  is_in_folder(path, input->name)))
+        if (input->in_memory)
+            continue;
+        if (same_file(path, g_str_equal(input->name, "-") ? "/dev/stdin" : input->name))
             return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it is an input", path);
+        if (is_in_folder(path, input->name))
+            return FAIL(error, ERROR_MISUSE, "cannot write the rejects to %s: it lies in the input folder %s", path,
+                        input->name);
     }
     return true;
 }

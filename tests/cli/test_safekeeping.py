@@ -41,7 +41,7 @@ class SafekeepingTest(ProgramTest):
     def test_rejects_replace_neither_a_file_of_an_input_folder_nor_the_log(self):
         (self.folder / "inputs").mkdir()
         self.write("inputs/b.nt", triples(5))
-        for rejects in ("inputs/b.nt", f"{self.db}-wal", f"{self.db}-shm"):
+        for rejects in ("inputs/b.nt", "inputs/new.nt", f"{self.db}-wal", f"{self.db}-shm", f"{self.db}-journal"):
             self.build("inputs", "--lenient", "--rejects", rejects, status=2)
         self.assertEqual((self.folder / "inputs/b.nt").read_text(), triples(5))
 

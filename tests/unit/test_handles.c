@@ -61,6 +61,21 @@ static void a_path_is_never_taken_for_a_uri(void **state)
     assert_int_equal(chdir(previous), 0);
 }
 
+static void rejects_cannot_replace_the_database_after_a_change_of_folder(void **state)
+{
+    const SampleFile *sample = *state;
+    g_autofree char *previous = g_get_current_dir();
+    assert_int_equal(chdir(sample->test->folder), 0);
+    SaintDb *db = open_or_stop("test.saint", SAINT_OPEN_WRITE);
+    assert_int_equal(chdir(previous), 0);
+    SaintLoader *loader = saint_loader_new(db);
+    assert_ok(db, saint_loader_set(loader, SAINT_LOAD_REJECTS, sample->path));
+    assert_status(db, saint_loader_run(loader), SAINT_MISUSE, "belongs to the database");
+    saint_loader_free(loader);
+    assert_true(has_state(db, sample->state));
+    saint_close(db);
+}
+
 static void a_reader_keeps_its_snapshot_through_a_rebuild_and_then_moves_on(void **state)
 {
     const SampleFile *sample = *state;
@@ -277,6 +292,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         sample_file_test(a_new_file_appears_with_its_first_commit_and_alone),
         sample_file_test(a_path_is_never_taken_for_a_uri),
+        sample_file_test(rejects_cannot_replace_the_database_after_a_change_of_folder),
         sample_file_test(a_reader_keeps_its_snapshot_through_a_rebuild_and_then_moves_on),
         sample_file_test(a_second_writer_waits_and_then_says_busy),
         sample_file_test(a_failed_change_inside_a_transaction_undoes_only_itself),
