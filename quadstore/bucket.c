@@ -1,7 +1,5 @@
 #include "quadstore/bucket.h"
 
-#include "quadstore/chunk.h"
-
 enum { BUCKET_HEADER_SIZE = CHECKSUM_SIZE + 1, FINGERPRINT_SIZE = 2 };
 
 static uint64_t seed_of(Text separator)
@@ -24,7 +22,7 @@ void bucket_write(GByteArray *out, Text separator, const Bucket *bucket)
         save_16(at, bucket->fingerprints[i]);
     for (uint32_t i = 0; i < bucket->n_terms; i++) {
         uint64_t step = bucket->ids[i].bits - (i ? bucket->ids[i - 1].bits : 0);
-        at = varint_write(at, step << 1 ^ (0 - (step >> 63)));
+        at = varint_write(at, zigzag(step));
     }
     row_seal(row, (size_t)(at - row), seed_of(separator));
     g_byte_array_set_size(out, (guint)(at - out->data));
@@ -48,7 +46,7 @@ bool bucket_read(Text separator, Text row, const Text *key, Bucket *bucket)
         uint64_t step;
         if (!varint_read(&at, end, &step))
             return false;
-        id.bits += step >> 1 ^ (0 - (step & 1));
+        id.bits += unzigzag(step);
         uint16_t fingerprint = load_16(fingerprints + i * FINGERPRINT_SIZE);
         bucket->fingerprints[bucket->n_terms] = fingerprint;
         bucket->ids[bucket->n_terms] = id;

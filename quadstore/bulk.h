@@ -15,8 +15,8 @@ typedef struct Store Store;
 
 enum { N_ID_KINDS = 16 };
 
-/* Terms are numbered from 1 by kind, then by key, and inline terms in the order of their ids. The
- * number 0 stands for no term. Some terms, such as the names of graphs, may occur in no triple. */
+/* Terms are numbered from 1 by kind, then by key, and inline terms in the order of their ids. The number 0
+ * stands for no term. Some terms, such as the names of graphs, may occur in no triple. */
 typedef struct {
     uint32_t at[3];
 } BulkTriple;

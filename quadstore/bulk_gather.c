@@ -247,7 +247,8 @@ static bool drop_graphs(Bulk *bulk, GError **error)
             if (memcmp(&last, &quads[i], sizeof last) == 0)
                 continue;
             memcpy(&last, &quads[i], sizeof last);
-            bulk->n_default_quads += in_default[n_triples] = quads[i].at[GRAPH] == 0;
+            in_default[n_triples] = quads[i].at[GRAPH] == 0;
+            bulk->n_default_quads += in_default[n_triples];
             triples[n_triples++] = last;
         }
         if (!spool_append(bulk->triples, triples, n_triples, error) ||

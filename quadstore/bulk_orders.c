@@ -9,6 +9,8 @@
 /* A row is a subject, predicate and object, then the block, and then the graph if any quad has one. */
 enum { BLOCK_WORD = 3, GRAPH_WORD = 4, PIECE_QUADS = 16384, SMALL_PIECE_QUADS = 2048 };
 
+enum { ORDERS_OF_EACH_SORT = 4 }; /* of all quads, and of those in named graphs */
+
 static uint8_t word_of(unsigned position)
 {
     return (uint8_t)(position == GRAPH ? GRAPH_WORD : position);
@@ -187,7 +189,7 @@ bool bulk_write_orders(Bulk *bulk, GError **error)
     Writer writer = {.bulk = bulk,
                      .piece_quads = MIN(n_quads, roomy ? PIECE_QUADS : SMALL_PIECE_QUADS),
                      .pieces = pieces,
-                     .n_to_write = ORDER_GSPO * (n_quads + n_named)};
+                     .n_to_write = ORDERS_OF_EACH_SORT * (n_quads + n_named)};
     progress_report(workspace->progress, "writing", 0, writer.n_to_write, "entries");
     bool done = big_array_grow(&writer.space, n_slots * writer.piece_quads * SPACE_PER_QUAD, workspace->budget,
                                "writing the quads", error) &&

@@ -2,14 +2,10 @@
 #include "quadstore/bulk_state.h"
 
 #include "quadstore/dictionary.h"
+#include "quadstore/run_cursor.h"
 #include "quadstore/term_key.h"
 
 enum { LARGEST_INSERT = 1 << 18, CACHE_SHARE = 8 };
-
-static Key last_key_from(TermId first)
-{
-    return (Key){{first, ID_MAX, ID_MAX, ID_MAX}};
-}
 
 /* A few quads at a time, since all their terms are in memory at once and each may be megabytes long. */
 static bool add_batch(Bulk *bulk, unsigned worker, const QuadBatch *batch, TermReader *terms, GError **error)
@@ -34,9 +30,8 @@ static bool add_quads(Bulk *bulk, TermReader *terms, GError **error)
     const Workspace *workspace = bulk->workspace;
     g_autoptr(Cursor) cursor = cursor_open(bulk->store, ORDER_SPOG, false);
     uint64_t n_done = 0, n_reported = 0, n_quads = store_totals(bulk->store).quads;
-    Key last = last_key_from(ID_MAX);
-    const QuadBatch *batch = cursor_seek(cursor, &(Key){0}, &last, error);
-    for (; batch && batch->n_quads; batch = cursor_next(cursor, error)) {
+    const QuadBatch *batch;
+    FOR_EACH_BATCH (batch, cursor, &KEY_LOWEST, &KEY_HIGHEST, error) {
         /* Equal parts for the collectors, so that they all have work when the time comes to sort. */
         unsigned worker = (unsigned)MIN(n_done * workspace->n_threads / MAX(n_quads, 1), workspace->n_threads - 1);
         if (!budget_check(workspace->budget, error) || !add_batch(bulk, worker, batch, terms, error))
@@ -59,8 +54,8 @@ static bool note_empty_graphs(Bulk *bulk, TermReader *terms, GError **error)
     g_autoptr(Cursor) cursor = cursor_open(bulk->store, ORDER_GSPO, false);
     for (size_t i = 0; i < graphs->len; i++) {
         TermId graph = g_array_index(graphs, TermId, i);
-        Key last = last_key_from(graph);
-        const QuadBatch *batch = cursor_seek(cursor, &(Key){{graph}}, &last, error);
+        Key low = {{graph}}, high = key_with_tail(low, 1, ID_MAX);
+        const QuadBatch *batch = cursor_seek(cursor, &low, &high, error);
         if (!batch || !budget_check(bulk->workspace->budget, error))
             return false;
         if (batch->n_quads)

@@ -47,6 +47,20 @@ static inline void save_16(uint8_t *at, uint16_t value)
     at[1] = (uint8_t)(value >> 8);
 }
 
+/* How many leading bytes are equal. */
+static inline size_t text_common_length(Text a, Text b)
+{
+    size_t limit = MIN(a.length, b.length), length = 0;
+    for (; length + 8 <= limit; length += 8) {
+        uint64_t difference = load_64((const uint8_t *)a.data + length) ^ load_64((const uint8_t *)b.data + length);
+        if (difference)
+            return length + (size_t)__builtin_ctzll(difference) / 8;
+    }
+    while (length < limit && a.data[length] == b.data[length])
+        length++;
+    return length;
+}
+
 /* A sealed row starts with a checksum of the rest. `seed` comes from the row's key, so a misplaced row fails too. */
 static inline void row_seal(uint8_t *row, size_t size, uint64_t seed)
 {
@@ -57,6 +71,17 @@ static inline bool row_is_intact(const uint8_t *row, size_t size, uint64_t seed)
 {
     return size >= CHECKSUM_SIZE &&
            load_32(row) == (uint32_t)hash_bytes(row + CHECKSUM_SIZE, size - CHECKSUM_SIZE, seed);
+}
+
+/* Folds a signed step so that small ones of either sign become small numbers, and back. */
+static inline uint64_t zigzag(uint64_t step)
+{
+    return step << 1 ^ (0 - (step >> 63));
+}
+
+static inline uint64_t unzigzag(uint64_t folded)
+{
+    return folded >> 1 ^ (0 - (folded & 1));
 }
 
 static inline unsigned bit_width(uint64_t value)

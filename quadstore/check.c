@@ -127,6 +127,7 @@ typedef struct {
     BlockId block;
 } Row;
 
+/* Adds a run to the digests. Returns what is wrong with it, or NULL. */
 static const char *take_run(Checker *checker, Order order, Run *run, Row *previous)
 {
     QuadBatch batch;
@@ -158,13 +159,23 @@ static bool read_order(Checker *checker, Order order, GError **error)
     g_autoptr(Cursor) cursor = cursor_open_on_runs(checker->store, order, true);
     Row previous = {0};
     Run *run;
-    bool succeeded = cursor_find_run(cursor, &KEY_LOWEST, &run, error);
-    for (; succeeded && run; succeeded = budget_check(checker->budget, error) && cursor_next_run(cursor, &run, error)) {
+    if (!cursor_find_run(cursor, &KEY_LOWEST, &run, error))
+        return false;
+    while (run) {
         const char *fault = take_run(checker, order, run, &previous);
         if (fault)
             return DAMAGED(checker->store, error, "in the order %s, %s", ORDER_NAMES[order], fault);
+        if (!budget_check(checker->budget, error) || !cursor_next_run(cursor, &run, error))
+            return false;
     }
-    return succeeded;
+    return true;
+}
+
+static const Digest *expected_digest(const Checker *checker, Order order)
+{
+    if (order_is_of_named_graphs(order))
+        return &checker->named;
+    return &checker->digests[order >= ORDER_PATH_PSO ? ORDER_PATH_PSO : ORDER_SPOG];
 }
 
 static bool check_orders(Checker *checker, GError **error)
@@ -172,9 +183,7 @@ static bool check_orders(Checker *checker, GError **error)
     for (Order order = 0; order < N_ORDERS; order++) {
         if (!read_order(checker, order, error))
             return false;
-        const Digest *expected = order_is_of_named_graphs(order)
-                                     ? &checker->named
-                                     : &checker->digests[order >= ORDER_PATH_PSO ? ORDER_PATH_PSO : ORDER_SPOG];
+        const Digest *expected = expected_digest(checker, order);
         if (checker->digests[order].count != expected->count || checker->digests[order].sum != expected->sum)
             return DAMAGED(checker->store, error, "the order %s disagrees with the others", ORDER_NAMES[order]);
     }

@@ -4,19 +4,6 @@
 
 enum { CHUNK_HEADER_SIZE = CHECKSUM_SIZE + 1 + 4, COPY_STRIDE = 32 };
 
-size_t text_common_length(Text a, Text b)
-{
-    size_t limit = MIN(a.length, b.length), length = 0;
-    for (; length + 8 <= limit; length += 8) {
-        uint64_t difference = load_64((const uint8_t *)a.data + length) ^ load_64((const uint8_t *)b.data + length);
-        if (difference)
-            return length + (size_t)__builtin_ctzll(difference) / 8;
-    }
-    while (length < limit && a.data[length] == b.data[length])
-        length++;
-    return length;
-}
-
 static Text kept_in_chunk(Text key)
 {
     return key.length > CHUNK_MAX_KEY || key.length == 0 ? TEXT("") : key;

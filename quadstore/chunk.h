@@ -43,6 +43,3 @@ typedef struct {
 /* Both decode a padded row into `arena`, and give NULL or false if it is damaged. */
 Chunk *chunk_decode(const uint8_t *row, size_t size, uint64_t number, Arena *arena);
 bool chunk_decode_long(const uint8_t *row, size_t size, uint64_t serial, Arena *arena, ChunkEntry *entry);
-
-/* How many leading bytes are equal. */
-size_t text_common_length(Text a, Text b);

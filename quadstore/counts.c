@@ -155,10 +155,12 @@ static bool count_different(Store *store, const KeyPrefix *prefix, Count *count,
     bool succeeded = cursor_find_run(cursor, &prefix->low, &run, error);
     for (; succeeded && run; succeeded = cursor_next_run(cursor, &run, error)) {
         RowRange rows = run_find(run, &prefix->low, &prefix->high);
-        column_decode(&run->columns[1], rows.first, rows.end);
-        for (const uint64_t *value = run->columns[1].values + rows.first; value < run->columns[1].values + rows.end;
-             previous = *value++)
-            n_different += *value != previous;
+        Column *second = &run->columns[1];
+        column_decode(second, rows.first, rows.end);
+        for (uint32_t row = rows.first; row < rows.end; row++) {
+            n_different += second->values[row] != previous;
+            previous = second->values[row];
+        }
         n_quads += rows.end - rows.first;
         if (key_compare(&run->last, &prefix->high) >= 0)
             break;
@@ -176,11 +178,11 @@ static bool measure(Store *store, const KeyPrefix *prefix, Count *count, GError 
 
 static bool look_up(Store *store, const KeyPrefix *prefix, Count *count, GError **error)
 {
-    Key found = KEY_HIGHEST;
-    if (prefix->length < N_POSITIONS && !read_from(store, prefix, &found, count, error))
-        return false;
-    return (prefix->length < N_POSITIONS && key_compare(&found, &prefix->low) == 0) ||
-           measure(store, prefix, count, error);
+    if (prefix->length == N_POSITIONS)
+        return measure(store, prefix, count, error);
+    Key found;
+    return read_from(store, prefix, &found, count, error) &&
+           (key_compare(&found, &prefix->low) == 0 || measure(store, prefix, count, error));
 }
 
 bool counts_of_pattern(Store *store, const Quad *pattern, unsigned bound, uint64_t *count, GError **error)
@@ -245,10 +247,11 @@ bool counts_build(Store *store, GError **error)
 static bool store_if_heavy(Store *store, const KeyPrefix *prefix, const Edit *edits, size_t n_edits, GError **error)
 {
     uint64_t chance = hash_bytes(&edits[0].key, sizeof(Key), 0) % SAMPLE_INTERVAL;
+    if (edits[0].removes || chance >= n_edits)
+        return true;
     Count count;
-    return edits[0].removes || chance >= n_edits ||
-           (measure(store, prefix, &count, error) &&
-            (count.quads < HEAVY_QUADS || write_count(store, prefix, count, error)));
+    return measure(store, prefix, &count, error) &&
+           (count.quads < HEAVY_QUADS || write_count(store, prefix, count, error));
 }
 
 static bool adjust(Store *store, const KeyPrefix *prefix, Count old, const Edit *edits, size_t n_edits, GError **error)

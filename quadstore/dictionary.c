@@ -1,3 +1,4 @@
+/* From terms to ids: by their whole text, and by its start. term_reader.c goes the other way. */
 #include "quadstore/inline_id.h"
 #include "quadstore/key.h"
 #include "quadstore/new_terms.h"
@@ -6,14 +7,8 @@
 
 enum { VERIFIER_CACHE_BYTES = 1 << 20, PREFIX_CACHE_BYTES = 4 << 20 };
 
-static bool parse_bucket(Store *store, Sql *sql, const Text *key, Bucket *bucket, GError **error)
-{
-    return bucket_read(sql_bytes(sql, 0), sql_bytes(sql, 1), key, bucket) ||
-           DAMAGED(store, error, "a bucket of the dictionary is corrupt");
-}
-
-bool dictionary_read_bucket(Store *store, Text key, bool only_matches, Bucket *bucket, GString *separator,
-                            GError **error)
+/* If `wanted` is not NULL, keeps only the terms that may have that key. */
+static bool read_bucket(Store *store, Text key, const Text *wanted, Bucket *bucket, GString *separator, GError **error)
 {
     g_autoptr(Sql) sql = sql_open(
         store, "SELECT separator, data FROM term_buckets WHERE separator <= ?1 ORDER BY separator DESC", error);
@@ -24,7 +19,15 @@ bool dictionary_read_bucket(Store *store, Text key, bool only_matches, Bucket *b
     bucket->n_terms = 0;
     if (separator)
         string_set(separator, step == SQL_ROW ? sql_bytes(sql, 0) : TEXT(""));
-    return step == SQL_ROW ? parse_bucket(store, sql, only_matches ? &key : NULL, bucket, error) : step == SQL_DONE;
+    if (step != SQL_ROW)
+        return step == SQL_DONE;
+    return bucket_read(sql_bytes(sql, 0), sql_bytes(sql, 1), wanted, bucket) ||
+           DAMAGED(store, error, "a bucket of the dictionary is corrupt");
+}
+
+bool dictionary_read_bucket(Store *store, Text key, Bucket *bucket, GString *separator, GError **error)
+{
+    return read_bucket(store, key, NULL, bucket, separator, error);
 }
 
 bool dictionary_next_separator(Store *store, Text key, GString *separator, GError **error)
@@ -44,7 +47,7 @@ bool dictionary_find_stored(Store *store, Text key, TermId *id, GError **error)
     DICTIONARY_SCOPE(store);
     Bucket candidates;
     *id = ID_NONE;
-    if (!dictionary_read_bucket(store, key, true, &candidates, NULL, error))
+    if (!read_bucket(store, key, &key, &candidates, NULL, error))
         return false;
     if (candidates.n_terms > 0 && !store->verifier)
         store->verifier = term_reader_new(store, VERIFIER_CACHE_BYTES);
@@ -127,18 +130,15 @@ typedef struct {
     size_t n_allowed; /* counts down, for ids found and heads visited */
 } PrefixSearch;
 
-/* Adds the terms of the bucket that begin with `start`. Or, given `after`, lowers that to the first key from `start`
- * on. */
-static bool sift_bucket(PrefixSearch *search, const Bucket *bucket, Text start, GString *after, GError **error)
+/* Adds the terms of the bucket that begin with `start`. */
+static bool sift_bucket(PrefixSearch *search, const Bucket *bucket, Text start, GError **error)
 {
     for (uint32_t i = 0; i < bucket->n_terms; i++) {
         Text key;
         if (!term_reader_key(search->reader, id_payload(bucket->ids[i]), &key, error))
             return false;
-        if (!after && text_has_prefix(key, start))
+        if (text_has_prefix(key, start))
             g_array_append_val(search->ids, bucket->ids[i]);
-        if (after && text_compare(key, start) >= 0 && (!after->len || text_compare(key, text_of_string(after)) < 0))
-            string_set(after, key);
     }
     term_reader_release(search->reader);
     return true;
@@ -151,13 +151,13 @@ static bool collect_range(PrefixSearch *search, Text start, GError **error)
     for (bool is_first = true, goes_on = true; goes_on && search->n_allowed > 0; is_first = false) {
         Bucket bucket;
         guint n_before = search->ids->len;
-        if (!dictionary_read_bucket(search->store, text_of_string(at), false, &bucket, NULL, error) ||
+        if (!dictionary_read_bucket(search->store, text_of_string(at), &bucket, NULL, error) ||
             !dictionary_next_separator(search->store, text_of_string(at), next, error))
             return false;
         goes_on = text_has_prefix(text_of_string(next), start);
         if (goes_on && !is_first)
             g_array_append_vals(search->ids, bucket.ids, bucket.n_terms);
-        else if (!sift_bucket(search, &bucket, start, NULL, error))
+        else if (!sift_bucket(search, &bucket, start, error))
             return false;
         search->n_allowed -= MIN(search->n_allowed, search->ids->len - n_before);
         string_set(at, text_of_string(next));
@@ -165,18 +165,35 @@ static bool collect_range(PrefixSearch *search, Text start, GError **error)
     return true;
 }
 
-/* Sets `key` to the first stored key that is at least `from`, or makes it empty. */
-static bool find_first_key(PrefixSearch *search, Text from, GString *key, GError **error)
+/* Sets `first` to the lowest key that is at least `from` in the bucket in whose range `from` lies, or makes it empty.
+ */
+static bool find_first_in_bucket(PrefixSearch *search, Text from, GString *first, GError **error)
 {
-    g_autoptr(GString) next = g_string_new(NULL);
     Bucket bucket;
-    g_string_truncate(key, 0);
-    if (!dictionary_read_bucket(search->store, from, false, &bucket, NULL, error) ||
-        !sift_bucket(search, &bucket, from, key, error) || !dictionary_next_separator(search->store, from, next, error))
+    if (!dictionary_read_bucket(search->store, from, &bucket, NULL, error))
         return false;
-    return key->len || !next->len ||
-           (dictionary_read_bucket(search->store, text_of_string(next), false, &bucket, NULL, error) &&
-            sift_bucket(search, &bucket, from, key, error));
+    g_string_truncate(first, 0);
+    for (uint32_t i = 0; i < bucket.n_terms; i++) {
+        Text key;
+        if (!term_reader_key(search->reader, id_payload(bucket.ids[i]), &key, error))
+            return false;
+        if (text_compare(key, from) >= 0 && (!first->len || text_compare(key, text_of_string(first)) < 0))
+            string_set(first, key);
+    }
+    term_reader_release(search->reader);
+    return true;
+}
+
+/* The same among all stored keys. */
+static bool find_first_key(PrefixSearch *search, Text from, GString *first, GError **error)
+{
+    if (!find_first_in_bucket(search, from, first, error))
+        return false;
+    if (first->len)
+        return true;
+    g_autoptr(GString) next = g_string_new(NULL);
+    return dictionary_next_separator(search->store, from, next, error) &&
+           (!next->len || find_first_in_bucket(search, text_of_string(next), first, error));
 }
 
 static bool collect_kind(PrefixSearch *search, TermKind kind, Text prefix, GError **error)
@@ -207,7 +224,7 @@ bool dictionary_find_prefix(Store *store, unsigned kinds, Text prefix, size_t li
     enum { SPARE_HEADS = 256 };
     DICTIONARY_SCOPE(store);
     g_autoptr(TermReader) reader = term_reader_new(store, PREFIX_CACHE_BYTES);
-    PrefixSearch search = {store, reader, ids, MAX(limit, limit + SPARE_HEADS)};
+    PrefixSearch search = {store, reader, ids, MIN(limit, SIZE_MAX - SPARE_HEADS) + SPARE_HEADS};
     if (!new_terms_flush(store, error))
         return false;
     for (TermKind kind = TERM_BLANK; kind <= TERM_TYPED; kind++)

@@ -34,7 +34,7 @@ void paths_forget(Store *store);
 bool vectors_follow(Store *store, const Quad *quads, size_t n_quads, Budget *budget, GError **error);
 bool vectors_check(Store *store, Budget *budget, GError **error);
 
-/* Whether cursors should use the vectors; if so, makes the cache ready for vectors_seek(). Needs the lock. */
+/* Whether cursors should use the vectors; if so, makes the cache ready for vectors_seek(). */
 bool vectors_prepare(Store *store);
 
 /* Empty the cache of segments, and free it. */

@@ -1,6 +1,7 @@
 #include "quadstore/key_list.h"
 
 #include "base/merge_heap.h"
+#include "quadstore/bytes.h"
 
 enum { WRITE_BUFFER_BYTES = 32 << 10, SMALLEST_READ_BYTES = 1 << 10 };
 
@@ -57,20 +58,6 @@ static inline bool put(KeyList *list, const void *data, size_t size, GError **er
     return true;
 }
 
-static size_t shared_length(Text a, Text b)
-{
-    size_t limit = MIN(a.length, b.length), length = 0;
-    for (uint64_t left, right; length + sizeof left <= limit; length += sizeof left) {
-        memcpy(&left, a.data + length, sizeof left);
-        memcpy(&right, b.data + length, sizeof right);
-        if (left != right)
-            return length + (size_t)__builtin_ctzll(GUINT64_FROM_LE(left ^ right)) / CHAR_BIT;
-    }
-    while (length < limit && a.data[length] == b.data[length])
-        length++;
-    return length;
-}
-
 Text key_list_last(const KeyList *list)
 {
     return (Text){list->last.data, list->last_length};
@@ -78,7 +65,7 @@ Text key_list_last(const KeyList *list)
 
 bool key_list_add(KeyList *list, Text key, uint32_t number, GError **error)
 {
-    size_t n_shared = shared_length(key, key_list_last(list));
+    size_t n_shared = text_common_length(key, key_list_last(list));
     Header header = {(uint32_t)n_shared, (uint32_t)(key.length - n_shared), number};
     if (key.length > list->last.size && !buffer_reserve(&list->last, key.length, list->budget, PURPOSE, error))
         return false;

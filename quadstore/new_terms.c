@@ -133,7 +133,7 @@ static bool write_buckets(Store *store, const KeyedTerm *terms, size_t n_terms, 
     g_autoptr(GString) next = g_string_new(NULL);
     for (size_t first = 0, end; first < n_terms; first = end) {
         Bucket bucket;
-        if (!dictionary_read_bucket(store, terms[first].key, false, &bucket, separator, error) ||
+        if (!dictionary_read_bucket(store, terms[first].key, &bucket, separator, error) ||
             !dictionary_next_separator(store, terms[first].key, next, error))
             return false;
         for (end = first + 1; end < n_terms && (!next->len || text_compare(terms[end].key, text_of_string(next)) < 0);)

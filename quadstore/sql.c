@@ -1,3 +1,4 @@
+/* Runs SQL on a Store: keeps its prepared statements, refuses work once a transaction is lost, and counts pages. */
 #include "quadstore/bytes.h"
 #include "quadstore/connection.h"
 

@@ -8,10 +8,9 @@
 /* The key of a serial number, lent as terms are. */
 bool term_reader_key(TermReader *reader, uint64_t serial, Text *key, GError **error);
 
-/* Reads the bucket in whose range `key` lies, and its separator unless that is NULL. With `only_matches`, keeps only
- * the terms that may have `key`. An empty dictionary gives an empty bucket. */
-bool dictionary_read_bucket(Store *store, Text key, bool only_matches, Bucket *bucket, GString *separator,
-                            GError **error);
+/* Reads the bucket in whose range `key` lies, and its separator unless that is NULL. An empty dictionary gives an empty
+ * bucket. */
+bool dictionary_read_bucket(Store *store, Text key, Bucket *bucket, GString *separator, GError **error);
 
 /* Sets `separator` to the first one after `key`, or makes it empty if there is none. */
 bool dictionary_next_separator(Store *store, Text key, GString *separator, GError **error);

@@ -12,9 +12,9 @@ typedef enum { SIDE_SUBJECT, SIDE_OBJECT, N_SIDES } Side;
 
 enum {
     SIDE_SHIFT = 40,
-    CACHE_SHARE = 2 /* of the memory for pages, on top of it */,
+    CACHE_SHARE = 2, /* of the memory for pages, on top of it */
     CACHE_LINE = 64,
-    PREFETCHED_BYTES = 8 * CACHE_LINE
+    PREFETCHED_BYTES = 8 * CACHE_LINE,
 };
 
 static uint64_t rowid_of(Side side, uint64_t number)
@@ -247,7 +247,8 @@ static bool gather_kind(Maker *maker, IdKind kind, uint64_t number, GError **err
     const QuadBatch *batch = cursor_seek(cursor, &low, &high, error);
     while (batch && batch->n_quads) {
         TermId heavy = take_batch(maker, batch);
-        low.column[0].bits = MAX(low.column[0].bits, heavy.bits) + (heavy.bits != 0);
+        if (heavy.bits)
+            low.column[0].bits = heavy.bits + 1;
         batch = heavy.bits ? cursor_seek(cursor, &low, &high, error) : cursor_next(cursor, error);
     }
     return batch != NULL;

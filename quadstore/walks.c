@@ -126,7 +126,10 @@ static bool add_edit(Walker *walker, Key key, bool removes, GError **error)
     if (!buffer_reserve(&walker->edits, (walker->n_edits + 1) * sizeof(Edit), walker->budget, PURPOSE, error))
         return false;
     ((Edit *)walker->edits.data)[walker->n_edits++] = (Edit){.key = key, .removes = removes};
-    walker->path->n_walks += removes ? UINT64_MAX : 1;
+    if (removes)
+        walker->path->n_walks--;
+    else
+        walker->path->n_walks++;
     return true;
 }
 
@@ -278,8 +281,9 @@ bool walks_remove(Store *store, StoredPath *path, Budget *budget, GError **error
         if (!batch || batch->n_quads == 0)
             return batch && apply_edits(&walker, error);
         for (uint32_t row = 0; row < batch->n_quads; row++)
-            if (!add_edit(&walker, low = key_of_row(batch, row), true, error))
+            if (!add_edit(&walker, key_of_row(batch, row), true, error))
                 return false;
+        low = key_of_row(batch, batch->n_quads - 1);
         if (!apply_if_many(&walker, error))
             return false;
     }

@@ -29,7 +29,9 @@ bool quads_find_triple(Store *store, const Quad *triple, BlockId *block, GError 
     return find_triple(cursor, triple, block, error);
 }
 
-static bool keep_if(Store *store, bool wants_present, Quad *quads, BlockId *blocks, size_t *n_quads, GError **error)
+typedef enum { ABSENT, PRESENT } Presence;
+
+static bool keep_if(Store *store, Presence wanted, Quad *quads, BlockId *blocks, size_t *n_quads, GError **error)
 {
     if (*n_quads > 1)
         qsort(quads, *n_quads, sizeof *quads, compare_quads);
@@ -43,7 +45,7 @@ static bool keep_if(Store *store, bool wants_present, Quad *quads, BlockId *bloc
         if (!find_triple(cursor, &quads[i], &block, error) ||
             (block.index != BLOCK_UNKNOWN.index && !first_block(cursor, &key, &key, &own_block, error)))
             return false;
-        if ((own_block.index != BLOCK_UNKNOWN.index) == wants_present) {
+        if ((own_block.index == BLOCK_UNKNOWN.index ? ABSENT : PRESENT) == wanted) {
             quads[n_kept] = quads[i];
             blocks[n_kept++] = block;
         }
@@ -54,12 +56,12 @@ static bool keep_if(Store *store, bool wants_present, Quad *quads, BlockId *bloc
 
 bool quads_keep_absent(Store *store, Quad *quads, BlockId *blocks, size_t *n_quads, GError **error)
 {
-    return keep_if(store, false, quads, blocks, n_quads, error);
+    return keep_if(store, ABSENT, quads, blocks, n_quads, error);
 }
 
 bool quads_keep_present(Store *store, Quad *quads, BlockId *blocks, size_t *n_quads, GError **error)
 {
-    return keep_if(store, true, quads, blocks, n_quads, error);
+    return keep_if(store, PRESENT, quads, blocks, n_quads, error);
 }
 
 GArray *distinct_terms(const Quad *quads, size_t n_quads, unsigned position)
@@ -94,13 +96,8 @@ static bool edit_order(Store *store, Order order, const Quad *quads, const Block
         if (quads[i].at[GRAPH].bits || !order_is_of_named_graphs(order))
             edits[n_edits++] = (Edit){key_of_quad(order, &quads[i]), blocks ? blocks[i] : BLOCK_UNKNOWN, !blocks};
     edits_sort(edits, n_edits);
-    if (order == ORDER_GSPO) {
-        uint64_t sign = blocks ? 1 : UINT64_MAX;
-        store->state.named_quads += sign * n_edits;
-        store->state.default_quads += sign * (n_quads - n_edits);
-        if (blocks && !create_graphs(store, edits, n_edits, error))
-            return false;
-    }
+    if (order == ORDER_GSPO && blocks && !create_graphs(store, edits, n_edits, error))
+        return false;
     return runs_edit(store, order, edits, n_edits, budget, error) && counts_follow(store, order, edits, n_edits, error);
 }
 
@@ -119,12 +116,21 @@ static bool edit_all(Store *store, const Quad *quads, const BlockId *blocks, siz
            paths_follow(store, quads, n_quads, budget, error);
 }
 
+static uint64_t *total_of(Store *store, const Quad *quad)
+{
+    return quad->at[GRAPH].bits ? &store->state.named_quads : &store->state.default_quads;
+}
+
 bool quads_add(Store *store, const Quad *quads, const BlockId *blocks, size_t n_quads, Budget *budget, GError **error)
 {
+    for (size_t i = 0; i < n_quads; i++)
+        ++*total_of(store, &quads[i]);
     return edit_all(store, quads, blocks, n_quads, budget, error);
 }
 
 bool quads_remove(Store *store, const Quad *quads, size_t n_quads, Budget *budget, GError **error)
 {
+    for (size_t i = 0; i < n_quads; i++)
+        --*total_of(store, &quads[i]);
     return edit_all(store, quads, NULL, n_quads, budget, error);
 }

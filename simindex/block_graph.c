@@ -26,11 +26,6 @@ const IndexTotals *block_graph_totals(const BlockGraph *graph)
     return &graph->totals;
 }
 
-uint64_t block_graph_block_size(const BlockGraph *graph, BlockId block)
-{
-    return graph->blocks[block.index].size;
-}
-
 uint32_t shape_of_id(const BlockGraph *graph, TermId id)
 {
     if (id_is_inline(id))

@@ -48,6 +48,3 @@ typedef struct {
 
 /* Lent for the life of `graph`. */
 const IndexTotals *block_graph_totals(const BlockGraph *graph);
-
-/* How many triples the block holds. */
-uint64_t block_graph_block_size(const BlockGraph *graph, BlockId block);

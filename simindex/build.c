@@ -22,14 +22,16 @@ struct IndexBuild {
     uint32_t rdf_type;
 };
 
-static void builder_init(Builder *builder, const BulkTriples *input, const Workspace *workspace, bool exact)
+typedef enum { BUDGETED, EXACT } Method;
+
+static void builder_init(Builder *builder, const BulkTriples *input, const Workspace *workspace, Method method)
 {
     *builder = (Builder){
         .input = input,
         .workspace = workspace,
         .n_workers = (unsigned)CLAMP(spool_count(input->triples) / TRIPLES_PER_WORKER, 1,
                                      MIN(workspace->n_threads, MAX_WORKERS)),
-        .exact = exact,
+        .exact = method == EXACT,
         .classes = spool_new(sizeof(uint32_t), workspace),
         .n_nodes = input->n_terms,
         .pinned = g_array_new(false, false, sizeof(uint32_t)),
@@ -134,18 +136,19 @@ static bool describe_partition(Builder *builder, BlockGraph *graph, GError **err
            (!builder->exact || builder_find_links(builder, graph, error));
 }
 
-static IndexBuild *try_build(const BulkTriples *triples, const IndexOptions *options, bool exact,
+static IndexBuild *try_build(const BulkTriples *triples, const IndexOptions *options, Method method,
                              const Workspace *workspace, GError **error)
 {
     g_autoptr(IndexBuild) build = g_new0(IndexBuild, 1);
     Builder *builder = &build->builder;
-    builder_init(builder, triples, workspace, exact);
+    builder_init(builder, triples, workspace, method);
     build->rdf_type = triples->rdf_type;
     build->graph = block_graph_new();
     IndexTotals *totals = &build->graph->totals;
     totals->options = *options;
-    if (!(exact ? partition_exactly(builder, totals, error) : partition_within_budget(builder, totals, error)) ||
-        !describe_partition(builder, build->graph, error))
+    bool is_partitioned =
+        method == EXACT ? partition_exactly(builder, totals, error) : partition_within_budget(builder, totals, error);
+    if (!is_partitioned || !describe_partition(builder, build->graph, error))
         return NULL;
     builder_shed(builder);
     build->partition = (BulkPartition){builder->classes, &builder->shapes, totals->n_shapes};
@@ -174,7 +177,7 @@ IndexBuild *index_build(const BulkTriples *triples, const IndexOptions *options,
     /* With both a depth and a budget, the exact index is still the one to have if it fits. */
     if (options->has_depth) {
         g_autoptr(GError) cause = NULL;
-        IndexBuild *build = try_build(triples, options, true, workspace, &cause);
+        IndexBuild *build = try_build(triples, options, EXACT, workspace, &cause);
         if (build)
             return build;
         if (cause->code != ERROR_LIMIT && cause->code != ERROR_MEMORY) {
@@ -186,7 +189,7 @@ IndexBuild *index_build(const BulkTriples *triples, const IndexOptions *options,
             return NULL;
         }
     }
-    return try_build(triples, options, false, workspace, error);
+    return try_build(triples, options, BUDGETED, workspace, error);
 }
 
 const BulkPartition *index_build_partition(const IndexBuild *build)

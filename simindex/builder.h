@@ -91,7 +91,7 @@ enum {
     PASS_IN_PARALLEL = 4, /* and so in no order */
 };
 
-/* Visits all triples in their order. */
+/* Visits all triples, a chunk at a time. */
 bool builder_pass(const Builder *builder, unsigned flags, ChunkVisitor visit, void *context, GError **error);
 
 static inline uint32_t positions_of(const BulkTriple *triple, uint32_t term)

@@ -1,5 +1,6 @@
 #include "simindex/graph_codec.h"
 
+/* Numbers are LEB128. */
 enum { DIGIT_BITS = 7, MORE_DIGITS = 1 << DIGIT_BITS, MAX_DIGITS = 10, KIND_BITS = 64 - ID_KIND_SHIFT };
 
 /* The fewest bytes that each can take. */

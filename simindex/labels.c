@@ -52,10 +52,13 @@ static void pin_terms(Builder *builder, const TallyEntry *kept, uint32_t n_kept)
     g_array_set_size(pinned, words_sort_distinct((uint32_t *)pinned->data, pinned->len));
 }
 
-static bool number_labels(Tally *numbers, const TallyEntry *kept, uint32_t n_kept, bool classes, GError **error)
+typedef enum { OF_PREDICATES, OF_CLASSES } LabelSort;
+
+static bool number_labels(Tally *numbers, const TallyEntry *kept, uint32_t n_kept, LabelSort sort, GError **error)
 {
     for (uint32_t i = 0; i < n_kept; i++)
-        if ((kept[i].key >> TERM_BITS != 0) == classes && !tally_add(numbers, kept[i].key, numbers->n_keys + 1, error))
+        if ((kept[i].key >> TERM_BITS ? OF_CLASSES : OF_PREDICATES) == sort &&
+            !tally_add(numbers, kept[i].key, numbers->n_keys + 1, error))
             return false;
     return true;
 }
@@ -76,8 +79,8 @@ static bool label_triples(Builder *builder, Labelling *labelling, uint32_t limit
     if (!builder->exact)
         pin_terms(builder, ranked, n_kept);
     builder->n_classes = n_kept + too_many;
-    return number_labels(&labelling->numbers, ranked, n_kept, true, error) &&
-           number_labels(&labelling->numbers, ranked, n_kept, false, error) &&
+    return number_labels(&labelling->numbers, ranked, n_kept, OF_CLASSES, error) &&
+           number_labels(&labelling->numbers, ranked, n_kept, OF_PREDICATES, error) &&
            spool_resize(builder->classes, spool_count(builder->input->triples), error) &&
            builder_pass(builder, PASS_WRITES_CLASSES | PASS_IN_PARALLEL, assign_chunk, labelling, error);
 }

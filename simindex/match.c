@@ -8,9 +8,10 @@
  * The result is exact for acyclic patterns. With a cycle, extra blocks may stay. They cost time, never answers. */
 #include "simindex/match_parts.h"
 
+/* Not ARENA_NEW(), which would zero the room for all blocks when few are kept. One more item pays for the alignment. */
 static uint32_t *new_items(Arena *arena, size_t n_items)
 {
-    uintptr_t bytes = (uintptr_t)arena_bytes(arena, (n_items + 1) * sizeof(uint32_t)); /* which need no zeroing */
+    uintptr_t bytes = (uintptr_t)arena_bytes(arena, (n_items + 1) * sizeof(uint32_t));
     return (uint32_t *)((bytes + sizeof(uint32_t) - 1) & ~(uintptr_t)(sizeof(uint32_t) - 1));
 }
 
@@ -22,6 +23,7 @@ static EntryList blocks_of_constant(const Match *match, const PatternState *patt
     return shape == NO_SHAPE ? (EntryList){0} : blocks_of_node(&match->graph->terms, shape, position);
 }
 
+/* `known_position` is one that the caller has checked, or N_TRIPLE_POSITIONS. */
 static bool fits_constants(const Match *match, const PatternState *pattern, uint32_t block, uint32_t known_position)
 {
     for (uint32_t position = 0; position < N_TRIPLE_POSITIONS; position++)

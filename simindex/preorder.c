@@ -34,8 +34,8 @@ static void list_elements(Refinement *refinement)
     uint32_t n_classes = refinement->order->n_classes;
     size_t n_bits = element_make(n_classes, 0);
     g_autofree uint64_t *used = g_new0(uint64_t, bitset_words(n_bits));
-    for (uint32_t class = 0; class < refinement->antichains->n_sets; class ++) {
-        Words antichain = set_table_get(refinement->antichains, class);
+    for (uint32_t new_class = 0; new_class < refinement->antichains->n_sets; new_class++) {
+        Words antichain = set_table_get(refinement->antichains, new_class);
         for (uint32_t i = 0; i < antichain.length; i++)
             bitset_add(used, antichain.words[i]);
     }
@@ -77,17 +77,20 @@ static bool fill_stripes(const Refinement *refinement, uint32_t first, Effort *e
 {
     const Preorder *order = refinement->order;
     memset(refinement->having, 0, 2 * sizeof(Stripe) * refinement->n_elements);
-    for (uint32_t class = first; class < MIN(first + STRIPE_CLASSES, refinement->antichains->n_sets); class ++) {
-        Words antichain = set_table_get(refinement->antichains, class);
+    for (uint32_t new_class = first; new_class < MIN(first + STRIPE_CLASSES, refinement->antichains->n_sets);
+         new_class++) {
+        Words antichain = set_table_get(refinement->antichains, new_class);
         for (uint32_t i = 0; i < antichain.length; i++)
-            bitset_add(refinement->having[place_of(refinement, antichain.words[i])].words, class - first);
+            bitset_add(refinement->having[place_of(refinement, antichain.words[i])].words, new_class - first);
     }
     for (uint32_t low = 0; low < refinement->n_elements; low++) {
         uint32_t own_class = element_class(refinement->elements[low]);
         uint64_t steps = order->row_words;
         if (order->rows.data) {
-            BITSET_FOR_EACH(class, preorder_row(order, own_class), order->n_classes)
-            steps += add_covering(refinement, low, class);
+            BITSET_FOR_EACH(above, preorder_row(order, own_class), order->n_classes)
+            {
+                steps += add_covering(refinement, low, above);
+            }
         } else {
             steps += add_covering(refinement, low, own_class);
         }
@@ -100,8 +103,8 @@ static bool fill_stripes(const Refinement *refinement, uint32_t first, Effort *e
 static void intersect_stripes(const Refinement *refinement, uint32_t first, Preorder *next)
 {
     size_t n_words = MIN(STRIPE_WORDS, next->row_words - first / 64);
-    for (uint32_t class = 0; class < next->n_classes; class ++) {
-        Words antichain = set_table_get(refinement->antichains, class);
+    for (uint32_t new_class = 0; new_class < next->n_classes; new_class++) {
+        Words antichain = set_table_get(refinement->antichains, new_class);
         Stripe above;
         memset(&above, UINT8_MAX, sizeof above);
         for (uint32_t i = 0; i < antichain.length; i++) {
@@ -109,7 +112,8 @@ static void intersect_stripes(const Refinement *refinement, uint32_t first, Preo
             for (int word = 0; word < STRIPE_WORDS; word++)
                 above.words[word] &= covering->words[word];
         }
-        memcpy((uint64_t *)next->rows.data + class * next->row_words + first / 64, &above, n_words * sizeof(uint64_t));
+        memcpy((uint64_t *)next->rows.data + new_class * next->row_words + first / 64, &above,
+               n_words * sizeof(uint64_t));
         next->n_pairs += bitset_count(above.words, STRIPE_CLASSES);
     }
 }

@@ -103,13 +103,15 @@ static uint32_t equalities(uint32_t own_code, uint32_t other_code)
     return type;
 }
 
-/* Appends the neighbours that a triple has through its terms, or through its joints. */
-static uint32_t add_neighbours(const Simulation *simulation, Words signature, bool of_joints, uint32_t *neighbours,
+typedef enum { THROUGH_TERMS, THROUGH_JOINTS } Route;
+
+/* Appends the neighbours that a triple has by one route. */
+static uint32_t add_neighbours(const Simulation *simulation, Words signature, Route route, uint32_t *neighbours,
                                uint32_t n_neighbours)
 {
     for (uint32_t i = 1; i < signature.length; i += 2) {
         uint32_t own_code = signature.words[i];
-        if ((own_code > MASK_ALL) != of_joints)
+        if ((own_code > MASK_ALL ? THROUGH_JOINTS : THROUGH_TERMS) != route)
             continue;
         Words set = set_table_get(&simulation->sets, signature.words[i + 1]);
         for (uint32_t j = 0; j < set.length; j++)
@@ -135,8 +137,8 @@ static uint32_t classify(Simulation *simulation, Words signature, GError **error
     neighbours[0] = element_make(signature.words[0], with_itself);
     /* Neighbours through different terms have equalities at different positions, and each term's set is reduced. So
      * only the triple itself and neighbours through joints can cover any. */
-    uint32_t n_rivals = add_neighbours(simulation, signature, true, neighbours, 1);
-    uint32_t n_neighbours = add_neighbours(simulation, signature, false, neighbours, n_rivals);
+    uint32_t n_rivals = add_neighbours(simulation, signature, THROUGH_JOINTS, neighbours, 1);
+    uint32_t n_neighbours = add_neighbours(simulation, signature, THROUGH_TERMS, neighbours, n_rivals);
     uint64_t steps = (uint64_t)n_neighbours * g_bit_storage(n_neighbours);
     uint32_t n_kept = keep_uncovered(&simulation->order, (Words){neighbours, n_neighbours},
                                      (Words){neighbours, n_rivals}, kept, &steps);

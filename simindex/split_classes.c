@@ -70,8 +70,11 @@ static bool number_classes(Builder *builder, Splitting *splitting, uint32_t limi
     g_autofree uint32_t *n_parts = g_new0(uint32_t, n_classes);
     for (uint32_t i = 0; i < n_chosen; i++)
         n_parts[old_class(chosen[i].key)]++;
-    for (uint32_t class = 0, first = 0; class < n_classes; first += n_parts[class ++] + 1)
-        splitting->residues[class] = first;
+    for (uint32_t old = 0, first = 0; old < n_classes; old++) {
+        splitting->residues[old] = first;
+        first += n_parts[old] + 1;
+    }
+    /* Each chosen part takes the next number, and what is left at the end is the residue's. */
     for (uint32_t i = 0; i < n_chosen; i++)
         if (!tally_add(&splitting->chosen, chosen[i].key, ++splitting->residues[old_class(chosen[i].key)], error))
             return false;

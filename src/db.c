@@ -155,9 +155,15 @@ static unsigned count_running(const SaintDb *db)
     return db->n_readers - (db->transaction == TRANSACTION_READ);
 }
 
+/* Whether a load, update or upkeep is under way, as opposed to the change of a write transaction. */
+static bool is_changing(const SaintDb *db)
+{
+    return db->n_changes > (db->transaction == TRANSACTION_WRITE);
+}
+
 void db_start_job(SaintDb *db, Budget *budget, bool timed)
 {
-    if (count_running(db) == 0 && db->n_changes == (db->transaction == TRANSACTION_WRITE))
+    if (count_running(db) == 0 && !is_changing(db))
         atomic_store(&db->cancelled, false);
     double seconds = timed ? (double)db->settings[SAINT_TIMEOUT_MS] / 1000 : 0;
     budget_init(budget, (size_t)db->settings[SAINT_MEMORY_BYTES], seconds, &db->cancelled);
@@ -208,7 +214,7 @@ bool db_begin_change(SaintDb *db, GError **error)
         return false;
     if (db->transaction == TRANSACTION_READ)
         return FAIL(error, ERROR_READ_ONLY, "a read transaction allows no change; end it first");
-    if (db->n_readers > 0 && db->n_changes == (db->transaction == TRANSACTION_WRITE))
+    if (db->n_readers > 0 && !is_changing(db))
         return FAIL(error, ERROR_MISUSE, "no change may start while a query runs on the handle; finish or reset it");
     /* Undoing a savepoint loads the block graph again, so the file must have all that came before. */
     if ((db->n_changes > 0 && !save_index(db, error)) || !store_begin_change(db->store, error))
@@ -256,7 +262,7 @@ static SaintStatus end_transaction(SaintDb *db, bool keep)
     TransactionKind kind = db->transaction;
     if (kind == TRANSACTION_NONE)
         return db_misuse(db, "no transaction is open");
-    if (count_running(db) > 0 || db->n_changes > 1)
+    if (count_running(db) > 0 || is_changing(db))
         return db_misuse(db, "no transaction may end while a query runs on the handle; finish or reset it");
     db->transaction = TRANSACTION_NONE;
     g_autoptr(GError) error = NULL;

@@ -233,17 +233,14 @@ static bool run_change(SaintLoader *loader, Budget *budget, bool *outrun, GError
     return false;
 }
 
-static SaintStatus run(SaintLoader *loader, bool reindex)
+static SaintStatus run(SaintLoader *loader)
 {
-    Load *load = &loader->load;
-    load->inputs = (const Input *)(void *)loader->inputs->data;
-    load->n_inputs = reindex ? 0 : loader->inputs->len;
-    load->rebuild = reindex;
     Budget budget;
     db_start_job(loader->db, &budget, false);
     g_autoptr(GError) error = NULL;
-    bool outrun = false, done = run_change(loader, &budget, &outrun, &error);
-    if (outrun && inputs_can_be_read_again(load)) {
+    bool outrun = false;
+    bool done = run_change(loader, &budget, &outrun, &error);
+    if (outrun && inputs_can_be_read_again(&loader->load)) {
         g_clear_error(&error);
         done = run_change(loader, &budget, &outrun, &error);
     }
@@ -252,12 +249,17 @@ static SaintStatus run(SaintLoader *loader, bool reindex)
 
 SaintStatus saint_loader_run(SaintLoader *loader)
 {
-    return run(loader, false);
+    loader->load.inputs = (const Input *)(void *)loader->inputs->data;
+    loader->load.n_inputs = loader->inputs->len;
+    loader->load.rebuild = false;
+    return run(loader);
 }
 
 SaintStatus saint_loader_reindex(SaintLoader *loader)
 {
-    return run(loader, true);
+    loader->load.n_inputs = 0;
+    loader->load.rebuild = true;
+    return run(loader);
 }
 
 uint64_t saint_loader_count(const SaintLoader *loader, SaintLoadCount count)

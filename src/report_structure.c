@@ -50,7 +50,7 @@ typedef struct {
 
 /* ---- Nodes ---- */
 
-static int compare_ids(const void *first, const void *second)
+static int compare_classes(const void *first, const void *second)
 {
     uint64_t a = ((const TermId *)first)->bits - 1; /* ID_NONE goes last */
     uint64_t b = ((const TermId *)second)->bits - 1;
@@ -90,7 +90,7 @@ static void find_nodes(Map *map)
         if (!is_drawn(map->report, shape))
             continue;
         Node node = {.classes = map->report->classes[shape]};
-        qsort(node.classes.at, MAX_SHAPE_CLASSES, sizeof(TermId), compare_ids);
+        qsort(node.classes.at, MAX_SHAPE_CLASSES, sizeof(TermId), compare_classes);
         bool is_literal = id_kind(graph->shapes[shape].first) >= ID_STRING;
         node.kind = is_literal ? NODE_LITERAL : node.classes.at[0].bits ? NODE_CLASS : NODE_RESOURCE;
         g_autoptr(GBytes) key = g_bytes_new(&node.classes, is_literal ? 0 : sizeof node.classes);
@@ -172,6 +172,16 @@ static uint32_t field_of(uint64_t key, unsigned shift, unsigned bits)
     return (uint32_t)(key >> shift) & ((1U << bits) - 1);
 }
 
+static uint32_t from_node(uint64_t key)
+{
+    return field_of(key, BLOCK_BITS + NODE_BITS, NODE_BITS);
+}
+
+static uint32_t to_node(uint64_t key)
+{
+    return field_of(key, BLOCK_BITS, NODE_BITS);
+}
+
 static void list_block(BlockListing *listing, uint64_t key)
 {
     uint32_t block = field_of(key, 0, BLOCK_BITS);
@@ -222,8 +232,7 @@ static bool write_edge(const Report *report, TallyEntry edge, const TallyEntry *
     Term predicate;
     if (!term_reader_get(report->terms, id_make(ID_IRI, edge.key >> PREDICATE_SHIFT), &predicate, error))
         return false;
-    sink_printf(sink, "{\"from\":%u,\"to\":%u,\"predicate\":", field_of(edge.key, BLOCK_BITS + NODE_BITS, NODE_BITS),
-                field_of(edge.key, BLOCK_BITS, NODE_BITS));
+    sink_printf(sink, "{\"from\":%u,\"to\":%u,\"predicate\":", from_node(edge.key), to_node(edge.key));
     write_quoted(sink, predicate.value);
     sink_text(sink, TEXT(",\"label\":"));
     write_quoted(sink, local_name(predicate.value));
@@ -243,8 +252,8 @@ static bool write_map(Map *map, GError **error)
     const TallyEntry *parts = tally_ranked(&map->counts);
     g_auto(Tally) edges = {.budget = report->budget};
     for (uint32_t i = 0; i < map->counts.n_keys; i++) {
-        list_block(&node_at(map, field_of(parts[i].key, BLOCK_BITS + NODE_BITS, NODE_BITS))->listing, parts[i].key);
-        list_block(&node_at(map, field_of(parts[i].key, BLOCK_BITS, NODE_BITS))->listing, parts[i].key);
+        list_block(&node_at(map, from_node(parts[i].key))->listing, parts[i].key);
+        list_block(&node_at(map, to_node(parts[i].key))->listing, parts[i].key);
         if (!tally_add(&edges, parts[i].key >> BLOCK_BITS << BLOCK_BITS, parts[i].value, error))
             return false;
     }

@@ -1,4 +1,4 @@
-/* Check, backup, compact and the optional indexes. */
+/* The Upkeep part of saint.h: asking for a graph, check, backup, compact and the optional indexes. */
 #include "quadstore/dictionary.h"
 #include "quadstore/paths.h"
 #include "quadstore/text_index.h"
@@ -90,21 +90,26 @@ SaintStatus saint_compact(SaintDb *db)
     if (db->transaction != TRANSACTION_NONE)
         return db_misuse(db, "cannot compact inside a transaction");
     SaintStatus status = run_changing(db, rebuild, NULL);
+    if (status != SAINT_OK)
+        return status;
     g_autoptr(GError) error = NULL;
-    return status != SAINT_OK || store_shrink(db->store, &error) ? status : db_fail(db, error);
+    return store_shrink(db->store, &error) ? SAINT_OK : db_fail(db, error);
 }
 
 /* ---- Optional indexes ---- */
 
 static bool build_index(SaintDb *db, const void *index, Budget *budget, GError **error)
 {
-    return (*(const SaintIndex *)index == SAINT_INDEX_TEXT ? text_index_build : vectors_build)(db->store, budget,
-                                                                                               error);
+    if (*(const SaintIndex *)index == SAINT_INDEX_TEXT)
+        return text_index_build(db->store, budget, error);
+    return vectors_build(db->store, budget, error);
 }
 
 static bool drop_index(SaintDb *db, const void *index, Budget *budget G_GNUC_UNUSED, GError **error)
 {
-    return (*(const SaintIndex *)index == SAINT_INDEX_TEXT ? text_index_drop : vectors_drop)(db->store, error);
+    if (*(const SaintIndex *)index == SAINT_INDEX_TEXT)
+        return text_index_drop(db->store, error);
+    return vectors_drop(db->store, error);
 }
 
 static SaintStatus change_index(SaintDb *db, Job *job, SaintIndex index)

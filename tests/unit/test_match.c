@@ -356,8 +356,8 @@ static void the_papers_query_has_one_embedding_and_one_answer(void **state)
     assert_true(trial.used[1][2] && trial.used[2][3]); /* Sue manages Joe, who reports to Jane. */
     assert_int_equal(indexed->graph->totals.n_blocks, 9);
     assert_int_equal(trial.n_embeddings, 1);
-    assert_int_equal(block_graph_block_size(indexed->graph, trial.embeddings[1]), 2);
-    assert_int_equal(block_graph_block_size(indexed->graph, trial.embeddings[2]), 2);
+    assert_int_equal(indexed->graph->blocks[trial.embeddings[1].index].size, 2);
+    assert_int_equal(indexed->graph->blocks[trial.embeddings[2].index].size, 2);
 }
 
 static void a_conflict_names_only_the_patterns_that_never_meet(void **state)

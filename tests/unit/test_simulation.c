@@ -71,7 +71,7 @@ static void check_partition(Indexed *indexed, unsigned depth, IndexLabels labels
             assert_int_equal(indexed->triples[t].block == indexed->triples[u].block,
                              relation.below[t][u] && relation.below[u][t]);
     for (uint32_t block = 0; block < indexed->graph->totals.n_blocks; block++)
-        assert_int_not_equal(block_graph_block_size(indexed->graph, (BlockId){block}), 0);
+        assert_int_not_equal(indexed->graph->blocks[block].size, 0);
 }
 
 /* Half of the graph is a copy of the other half on other terms, with some triples left out, so that triples which
@@ -129,7 +129,7 @@ static void a_budget_is_never_exceeded_and_leaves_no_block_empty(void **state)
         indexed_load(indexed, depths[budget % G_N_ELEMENTS(depths)], NULL, max_blocks);
         assert_in_range(indexed->graph->totals.n_blocks, 1, budget);
         for (uint32_t block = 0; block < indexed->graph->totals.n_blocks; block++)
-            assert_int_not_equal(block_graph_block_size(indexed->graph, (BlockId){block}), 0);
+            assert_int_not_equal(indexed->graph->blocks[block].size, 0);
     }
 }
 
