@@ -59,6 +59,19 @@ char *checked_state_of(const char *path)
     return state;
 }
 
+GBytes *content_of(const char *path)
+{
+    char *content;
+    size_t size;
+    assert_true(g_file_get_contents(path, &content, &size, NULL));
+    return g_bytes_new_take(content, size);
+}
+
+void put_content(const char *path, GBytes *content)
+{
+    write_file_in_place(path, g_bytes_get_data(content, NULL), g_bytes_get_size(content));
+}
+
 int sample_file_setup(void **state)
 {
     SampleFile *sample = *state = g_new(SampleFile, 1);
@@ -72,10 +85,7 @@ int sample_file_setup(void **state)
     assert_ok(db, saint_add_path(db, "by", (const char *[]){TEST_NAMESPACE "author", TEST_NAMESPACE "name"}, 2));
     sample->state = state_of(db);
     saint_close(db);
-    char *content;
-    size_t size;
-    assert_true(g_file_get_contents(sample->path, &content, &size, NULL));
-    sample->content = g_bytes_new_take(content, size);
+    sample->content = content_of(sample->path);
     return 0;
 }
 
@@ -119,5 +129,5 @@ unsigned sample_file_count_files(const SampleFile *sample)
 void sample_file_restore(const SampleFile *sample)
 {
     visit_files(sample, true);
-    write_file_in_place(sample->path, g_bytes_get_data(sample->content, NULL), g_bytes_get_size(sample->content));
+    put_content(sample->path, sample->content);
 }

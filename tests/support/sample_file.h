@@ -23,6 +23,10 @@ void sample_file_restore(const SampleFile *sample);
 
 unsigned sample_file_count_files(const SampleFile *sample);
 
+GBytes *content_of(const char *path);
+
+/* Both keep the inode of a file that exists, as `cp` does. */
+void put_content(const char *path, GBytes *content);
 void write_file_in_place(const char *path, const void *data, size_t size);
 
 SaintDb *open_or_stop(const char *path, unsigned flags);

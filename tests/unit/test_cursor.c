@@ -77,33 +77,28 @@ static guint check_range(Cursor *cursor, const GArray *keys, const Key *low, con
     return end - first;
 }
 
-static guint below(GRand *random, guint bound)
-{
-    return g_rand_int(random) % bound;
-}
-
 /* A stored key, or one just beside it, with its tail perhaps left open. */
 static Key key_near(GRand *random, const GArray *keys, guint index, TermId filler)
 {
     Key key = g_array_index(keys, Key, MIN(index, keys->len - 1));
-    if (below(random, 3) == 0)
-        key.column[below(random, N_POSITIONS)].bits += below(random, 2) ? 1 : UINT64_MAX;
-    return key_with_tail(key, 1 + below(random, N_POSITIONS), filler);
+    if (random_below(random, 3) == 0)
+        key.column[random_below(random, N_POSITIONS)].bits += random_below(random, 2) ? 1 : UINT64_MAX;
+    return key_with_tail(key, 1 + random_below(random, N_POSITIONS), filler);
 }
 
 static void check_random_seeks(GRand *random, Store *store, Order order, const GArray *keys, int n_seeks)
 {
-    g_autoptr(Cursor) cursor = cursor_open(store, order, below(random, 4) == 0);
+    g_autoptr(Cursor) cursor = cursor_open(store, order, random_below(random, 4) == 0);
     check_range(cursor, keys, &KEY_LOWEST, &KEY_HIGHEST);
     for (guint index = 0; keys->len > 0 && n_seeks > 0; n_seeks--) {
-        index = (below(random, 2) ? index + below(random, 150) : g_rand_int(random)) % keys->len;
+        index = (random_below(random, 2) ? index + random_below(random, 150) : g_rand_int(random)) % keys->len;
         Key low = key_near(random, keys, index, ID_NONE);
-        Key high = key_near(random, keys, index + (below(random, 3) ? 0 : below(random, 400)), ID_MAX);
+        Key high = key_near(random, keys, index + (random_below(random, 3) ? 0 : random_below(random, 400)), ID_MAX);
         guint n_keys = check_range(cursor, keys, &low, &high);
         uint64_t count;
         bool is_exact;
-        if (below(random, 4) == 0) {
-            assert_succeeds(cursor_count(cursor, &low, &high, below(random, 3), &count, &is_exact, &error));
+        if (random_below(random, 4) == 0) {
+            assert_succeeds(cursor_count(cursor, &low, &high, random_below(random, 3), &count, &is_exact, &error));
             assert_true(is_exact ? count == n_keys : count <= n_keys);
         }
     }
@@ -128,7 +123,7 @@ static void check_against(GRand *random, Store *store, const GArray *quads)
     assert_int_equal(store_totals(store).quads, quads->len);
     assert_int_equal(store_totals(store).named_quads, keys[ORDER_GSPO]->len);
     for (unsigned bound = 0; quads->len > 0 && bound <= ALL_BOUND; bound++) {
-        const Quad *pattern = &g_array_index(quads, Quad, below(random, quads->len));
+        const Quad *pattern = &g_array_index(quads, Quad, random_below(random, quads->len));
         if (bound != BOUND_GRAPH || pattern->at[GRAPH].bits)
             check_pattern(store, keys, pattern, bound);
     }
@@ -139,7 +134,8 @@ static void check_against(GRand *random, Store *store, const GArray *quads)
 /* One node is very popular, and a few are somewhat. */
 static TermId random_node(OpenChange *change, GRand *random, unsigned percent_popular)
 {
-    unsigned number = below(random, 100) < percent_popular ? 0 : below(random, below(random, 4) ? N_NODES : 40);
+    unsigned number =
+        random_below(random, 100) < percent_popular ? 0 : random_below(random, random_below(random, 4) ? N_NODES : 40);
     return change_node(change, "n", number);
 }
 
@@ -147,12 +143,12 @@ static GArray *random_quads(OpenChange *change, GRand *random, guint n_quads)
 {
     GArray *quads = g_array_new(false, false, sizeof(Quad));
     for (guint i = 0; i < n_quads; i++) {
-        g_autofree char *number = g_strdup_printf("%u", below(random, 3000));
-        Term literal = below(random, 2) ? term_string(text_of(number))
-                                        : term_typed(text_of(number), TEXT(XSD_NAMESPACE "integer"));
-        Quad quad = {{random_node(change, random, 2), change_node(change, "p", below(random, N_PREDICATES)),
-                      below(random, 3) ? random_node(change, random, 25) : change_intern(change, literal),
-                      below(random, 3) ? ID_NONE : change_node(change, "g", below(random, N_GRAPHS))}};
+        g_autofree char *number = g_strdup_printf("%u", random_below(random, 3000));
+        Term literal = random_below(random, 2) ? term_string(text_of(number))
+                                               : term_typed(text_of(number), TEXT(XSD_NAMESPACE "integer"));
+        Quad quad = {{random_node(change, random, 2), change_node(change, "p", random_below(random, N_PREDICATES)),
+                      random_below(random, 3) ? random_node(change, random, 25) : change_intern(change, literal),
+                      random_below(random, 3) ? ID_NONE : change_node(change, "g", random_below(random, N_GRAPHS))}};
         g_array_append_val(quads, quad);
     }
     return quads;
@@ -170,7 +166,7 @@ static void insert_some(OpenChange *change, GRand *random, GArray *quads, guint 
 static void delete_some(OpenChange *change, GRand *random, GArray *quads)
 {
     g_autoptr(GArray) gone = g_array_new(false, false, sizeof(Quad));
-    guint first = below(random, quads->len), stride = below(random, 2) ? 1 : 7, n_kept = 0;
+    guint first = random_below(random, quads->len), stride = random_below(random, 2) ? 1 : 7, n_kept = 0;
     for (guint i = 0; i < quads->len; i++) {
         Quad quad = g_array_index(quads, Quad, i);
         if (i >= first && i < first + 1500 * stride && i % stride == 0)
@@ -193,7 +189,7 @@ static void seeks_and_counts_agree_with_a_sorted_array_under_random_writes(void 
         if (round % 4 == 3)
             delete_some(change, random, quads);
         else
-            insert_some(change, random, quads, round % 4 == 0 ? 5000 : 1 + below(random, 30));
+            insert_some(change, random, quads, round % 4 == 0 ? 5000 : 1 + random_below(random, 30));
         if (round == 5)
             assert_succeeds(vectors_build(change->store, &change->budget, &error));
         if (round == 10) {
@@ -255,7 +251,7 @@ static gpointer probe(gpointer data)
     g_autoptr(TermReader) reader = term_reader_new(prober->store, 0);
     for (int round = 0; round < 10; round++) {
         check_random_seeks(random, prober->store, ORDER_PSOG, prober->keys, 100);
-        TermId id = g_array_index(prober->keys, Key, below(random, prober->keys->len)).column[1], found;
+        TermId id = g_array_index(prober->keys, Key, random_below(random, prober->keys->len)).column[1], found;
         Term term;
         assert_succeeds(term_reader_get(reader, id, &term, &error));
         assert_succeeds(dictionary_find(prober->store, &term, &found, &error));
@@ -339,10 +335,12 @@ static void a_path_has_one_row_for_each_walk_under_random_writes(void **state)
     for (int round = 0; round < 150; round++) {
         Quad some[6];
         for (size_t i = 0; i < G_N_ELEMENTS(some); i++)
-            some[i] = (Quad){{change_node(change, "n", below(random, 7)), change_node(change, "p", below(random, 2)),
-                              change_node(change, "n", below(random, 7)),
-                              below(random, 5) ? ID_NONE : change_node(change, "g", 0)}};
-        (below(random, 2) ? change_insert : change_delete)(change, some, 1 + below(random, G_N_ELEMENTS(some)));
+            some[i] = (Quad){{change_node(change, "n", random_below(random, 7)),
+                              change_node(change, "p", random_below(random, 2)),
+                              change_node(change, "n", random_below(random, 7)),
+                              random_below(random, 5) ? ID_NONE : change_node(change, "g", 0)}};
+        (random_below(random, 2) ? change_insert : change_delete)(change, some,
+                                                                  1 + random_below(random, G_N_ELEMENTS(some)));
         if (round == 40)
             assert_succeeds(paths_add(change->store, "short", iris + 1, 2, &change->budget, &error));
         if (round == 80)
@@ -421,7 +419,7 @@ static void all_sixteen_access_patterns_are_range_scans_with_quick_counts(void *
     g_autoptr(GArray) quads = read_all(test->db->store);
     assert_int_equal(quads->len, 195350);
     for (int round = 0; round < 12; round++) {
-        const Quad *pattern = &g_array_index(quads, Quad, below(random, quads->len));
+        const Quad *pattern = &g_array_index(quads, Quad, random_below(random, quads->len));
         for (unsigned bound = 0; bound <= ALL_BOUND; bound++)
             check_access(test->db->store, quads, pattern, bound);
         check_predicate(test->db->store, pattern->at[PREDICATE]);

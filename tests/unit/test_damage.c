@@ -115,9 +115,9 @@ static void a_backup_fails_on_a_zeroed_page_unless_it_is_free(void **state)
     SaintDb *db = open_or_stop(sample->path, SAINT_OPEN_WRITE);
     assert_ok(db, saint_drop_index(db, SAINT_INDEX_TEXT));
     saint_close(db);
-    g_autofree uint8_t *content = NULL;
+    g_autoptr(GBytes) file = content_of(sample->path);
     size_t size;
-    assert_true(g_file_get_contents(sample->path, (char **)&content, &size, NULL));
+    const uint8_t *content = g_bytes_get_data(file, &size);
     unsigned n_backups = 0;
     for (size_t start = PAGE_BYTES; start < size; start += PAGE_BYTES) {
         g_autofree uint8_t *damaged = g_memdup2(content, size);

@@ -281,19 +281,6 @@ static void the_log_of_a_removed_database_does_not_reach_a_new_one(void **state)
     assert_old_or_new(sample->path, NULL, new_state);
 }
 
-static GBytes *content_of(const char *path)
-{
-    char *content;
-    size_t size;
-    assert_true(g_file_get_contents(path, &content, &size, NULL));
-    return g_bytes_new_take(content, size);
-}
-
-static void put_content(const char *path, GBytes *content)
-{
-    write_file_in_place(path, g_bytes_get_data(content, NULL), g_bytes_get_size(content));
-}
-
 /* Crashes a writer, puts `stranger` in the place of its file, and then puts that file back. */
 static void assert_log_is_kept_from(const SampleFile *sample, GBytes *stranger)
 {

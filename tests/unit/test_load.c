@@ -2,14 +2,12 @@
 #include "quadstore/store.h"
 #include "simindex/block_graph.h"
 #include "src/db.h"
+#include "tests/support/assert_ok.h"
 #include "tests/support/seed.h"
+#include "tests/support/test_db.h"
 
 #include <glib/gstdio.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
-
-#include <cmocka.h>
 
 #define EX "http://example.org/"
 
@@ -19,41 +17,35 @@ enum { TIGHT_BUDGET = 8 << 20, SPILLING_STATEMENTS = 120000 };
 typedef struct {
     char *folder, *path;
     SaintDb *db;
-} Place;
+} Site;
 
-static void start_afresh(Place *place)
+static void start_afresh(Site *site)
 {
-    saint_close(place->db);
-    g_remove(place->path);
-    assert_int_equal(saint_open(place->path, SAINT_OPEN_CREATE, &place->db), SAINT_OK);
+    saint_close(site->db);
+    g_remove(site->path);
+    assert_int_equal(saint_open(site->path, SAINT_OPEN_CREATE, &site->db), SAINT_OK);
 }
 
 static int set_up(void **state)
 {
-    Place *place = *state = g_new0(Place, 1);
-    place->folder = g_dir_make_tmp("saint-load-XXXXXX", NULL);
-    place->path = g_build_filename(place->folder, "db.saint", NULL);
-    start_afresh(place);
+    Site *site = *state = g_new0(Site, 1);
+    site->folder = g_dir_make_tmp("saint-load-XXXXXX", NULL);
+    site->path = g_build_filename(site->folder, "db.saint", NULL);
+    start_afresh(site);
     return 0;
 }
 
 /* Fails if anything but the database is left. */
 static int tear_down(void **state)
 {
-    Place *place = *state;
-    saint_close(place->db);
-    g_remove(place->path);
-    int status = g_rmdir(place->folder);
-    g_free(place->folder);
-    g_free(place->path);
-    g_free(place);
+    Site *site = *state;
+    saint_close(site->db);
+    g_remove(site->path);
+    int status = g_rmdir(site->folder);
+    g_free(site->folder);
+    g_free(site->path);
+    g_free(site);
     return status;
-}
-
-static void assert_ok(SaintDb *db, SaintStatus status)
-{
-    if (status != SAINT_OK)
-        fail_msg("%s", saint_error(db));
 }
 
 /* Loads `text` as `n_copies` documents, with an index of the given depth unless that is NULL. */
@@ -85,16 +77,10 @@ static void reindex(SaintDb *db)
     saint_loader_free(loader);
 }
 
-static int collect(void *text, const char *data, size_t length)
-{
-    g_string_append_len(text, data, (gssize)length);
-    return 0;
-}
-
 static char *report(SaintDb *db, SaintReport kind)
 {
     GString *text = g_string_new(NULL);
-    assert_ok(db, saint_report(db, kind, collect, text));
+    assert_ok(db, saint_report(db, kind, append_to_gstring, text));
     return g_string_free(text, false);
 }
 
@@ -213,138 +199,138 @@ static char *random_document(GRand *random, Recipe recipe)
 
 static void a_dump_has_the_input_and_reloading_or_reindexing_changes_nothing(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     for (int round = 0; round < 40; round++) {
         Recipe recipe = {g_rand_int_range(random, 0, 2 << round % 13), 1 << round % 9, round % 4 > 1, round % 2};
         g_autofree char *text = random_document(random, recipe);
-        start_afresh(place);
-        load(place->db, text);
-        g_autofree char *dump = report(place->db, SAINT_REPORT_QUADS);
-        assert_holds(place->db, recipe.blanks ? dump : text);
-        g_autofree char *hash = content_hash(place->db);
-        reindex(place->db);
-        assert_content(place->db, hash);
-        start_afresh(place);
-        load(place->db, dump);
-        assert_content(place->db, hash);
+        start_afresh(site);
+        load(site->db, text);
+        g_autofree char *dump = report(site->db, SAINT_REPORT_QUADS);
+        assert_holds(site->db, recipe.blanks ? dump : text);
+        g_autofree char *hash = content_hash(site->db);
+        reindex(site->db);
+        assert_content(site->db, hash);
+        start_afresh(site);
+        load(site->db, dump);
+        assert_content(site->db, hash);
     }
 }
 
 static void appends_of_any_size_add_up(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     g_autoptr(GString) all = g_string_new(NULL);
     uint64_t n_added = 0;
     for (int round = 0; round < 30; round++) {
         g_autofree char *text = random_document(random, (Recipe){round % 4 ? round : 600, 9, .graphs = round > 6});
-        n_added += load(place->db, text);
-        assert_holds(place->db, g_string_append(all, text)->str);
-        assert_int_equal(store_totals(place->db->store).quads, n_added);
+        n_added += load(site->db, text);
+        assert_holds(site->db, g_string_append(all, text)->str);
+        assert_int_equal(store_totals(site->db->store).quads, n_added);
     }
 }
 
 static void the_content_is_the_same_for_any_threads_and_budget(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     for (int graphs = 0; graphs <= 1; graphs++) {
         g_autofree char *text = random_document(random, (Recipe){SPILLING_STATEMENTS, 40000, true, graphs});
         g_autofree char *hash = NULL;
         const int64_t settings[][2] = {{1, 0}, {3, 0}, {2, TIGHT_BUDGET}};
         for (size_t i = 0; i < G_N_ELEMENTS(settings); i++) {
-            start_afresh(place);
-            saint_set(place->db, SAINT_THREADS, settings[i][0]);
-            saint_set(place->db, SAINT_MEMORY_BYTES, settings[i][1]);
-            load(place->db, text);
-            hash = hash ? hash : content_hash(place->db);
-            assert_content(place->db, hash);
+            start_afresh(site);
+            saint_set(site->db, SAINT_THREADS, settings[i][0]);
+            saint_set(site->db, SAINT_MEMORY_BYTES, settings[i][1]);
+            load(site->db, text);
+            hash = hash ? hash : content_hash(site->db);
+            assert_content(site->db, hash);
         }
-        assert_ok(place->db, saint_check(place->db));
+        assert_ok(site->db, saint_check(site->db));
     }
 }
 
 static void a_load_that_cannot_spill_names_the_folder_and_makes_no_file(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     g_autofree char *text = random_document(random, (Recipe){SPILLING_STATEMENTS, 40000, true, false});
-    g_autofree char *missing = g_build_filename(place->folder, "missing", NULL);
+    g_autofree char *missing = g_build_filename(site->folder, "missing", NULL);
     g_autofree char *usual = g_strdup(g_getenv("TMPDIR"));
-    saint_set(place->db, SAINT_MEMORY_BYTES, TIGHT_BUDGET);
+    saint_set(site->db, SAINT_MEMORY_BYTES, TIGHT_BUDGET);
     g_setenv("TMPDIR", missing, true);
-    SaintStatus status = try_load(place->db, text, 1, NULL, NULL);
+    SaintStatus status = try_load(site->db, text, 1, NULL, NULL);
     g_setenv("TMPDIR", usual ? usual : "", true);
     assert_int_equal(status, SAINT_IO);
-    assert_non_null(strstr(saint_error(place->db), missing));
-    assert_false(g_file_test(place->path, G_FILE_TEST_EXISTS));
+    assert_non_null(strstr(saint_error(site->db), missing));
+    assert_false(g_file_test(site->path, G_FILE_TEST_EXISTS));
 }
 
 static void every_budget_gives_the_same_content_or_a_clear_refusal(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     g_autofree char *text = random_document(random, (Recipe){9000, 3000, true, true});
-    load(place->db, text);
-    g_autofree char *hash = content_hash(place->db);
+    load(site->db, text);
+    g_autofree char *hash = content_hash(site->db);
     SaintStatus status = SAINT_MEMORY;
     for (int64_t limit = 1; limit < TIGHT_BUDGET || status != SAINT_OK; limit += limit / 2 + 4096) {
-        start_afresh(place);
-        saint_set(place->db, SAINT_MEMORY_BYTES, limit);
-        status = try_load(place->db, text, 1, NULL, NULL);
-        saint_set(place->db, SAINT_MEMORY_BYTES, 0);
+        start_afresh(site);
+        saint_set(site->db, SAINT_MEMORY_BYTES, limit);
+        status = try_load(site->db, text, 1, NULL, NULL);
+        saint_set(site->db, SAINT_MEMORY_BYTES, 0);
         if (status == SAINT_OK) {
-            assert_content(place->db, hash);
+            assert_content(site->db, hash);
         } else {
             assert_int_equal(status, SAINT_MEMORY);
-            assert_non_null(strstr(saint_error(place->db), "--memory"));
-            assert_false(g_file_test(place->path, G_FILE_TEST_EXISTS));
+            assert_non_null(strstr(saint_error(site->db), "--memory"));
+            assert_false(g_file_test(site->path, G_FILE_TEST_EXISTS));
         }
     }
 }
 
 static void blank_nodes_are_new_in_every_document_and_keep_their_labels(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     const char *pair = "_:b1 <" EX "p> _:b0 .\n_:b1 <" EX "p> _:b0 .\n";
     uint64_t n_added;
-    assert_ok(place->db, try_load(place->db, pair, 60, NULL, &n_added));
+    assert_ok(site->db, try_load(site->db, pair, 60, NULL, &n_added));
     assert_int_equal(n_added, 60);
-    assert_int_equal(load(place->db, pair), 1);
+    assert_int_equal(load(site->db, pair), 1);
     g_autofree char *filler = random_document(random, (Recipe){2000, 1000, true, true});
-    load(place->db, filler);
-    uint64_t n_terms = store_totals(place->db->store).terms;
-    assert_int_equal(load(place->db, pair), 1);
-    assert_int_equal(store_totals(place->db->store).terms, n_terms + 2);
-    g_autofree char *dump = report(place->db, SAINT_REPORT_QUADS);
-    reindex(place->db);
-    assert_holds(place->db, dump);
+    load(site->db, filler);
+    uint64_t n_terms = store_totals(site->db->store).terms;
+    assert_int_equal(load(site->db, pair), 1);
+    assert_int_equal(store_totals(site->db->store).terms, n_terms + 2);
+    g_autofree char *dump = report(site->db, SAINT_REPORT_QUADS);
+    reindex(site->db);
+    assert_holds(site->db, dump);
 }
 
-static void only_a_small_append_with_no_index_option_spares_the_rebuild(void **state)
+static void only_a_small_append_that_asks_for_no_other_index_spares_the_rebuild(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     g_autoptr(GRand) random = seeded_random();
     g_autofree char *text = random_document(random, (Recipe){500, 100, false, false});
-    assert_ok(place->db, try_load(place->db, text, 1, "1", NULL));
-    load(place->db, "<" EX "new> <" EX "1> \"one\" .\n");
-    assert_int_equal(index_totals(place->db).n_inserted, 1);
-    assert_int_equal(load(place->db, ""), 0);
-    assert_int_equal(index_totals(place->db).n_inserted, 1);
-    assert_int_equal(load(place->db, text), 0);
-    assert_int_equal(index_totals(place->db).n_inserted, 0);
-    assert_int_equal(index_totals(place->db).options.depth, 1);
-    assert_ok(place->db, try_load(place->db, "<" EX "new> <" EX "1> \"two\" .\n", 1, "2", NULL));
-    assert_int_equal(index_totals(place->db).n_inserted, 0);
-    reindex(place->db);
-    assert_int_equal(index_totals(place->db).options.depth, 2);
+    assert_ok(site->db, try_load(site->db, text, 1, "1", NULL));
+    load(site->db, "<" EX "new> <" EX "1> \"one\" .\n");
+    assert_int_equal(index_totals(site->db).n_inserted, 1);
+    assert_int_equal(load(site->db, ""), 0);
+    assert_int_equal(index_totals(site->db).n_inserted, 1);
+    assert_int_equal(load(site->db, text), 0);
+    assert_int_equal(index_totals(site->db).n_inserted, 0);
+    assert_int_equal(index_totals(site->db).options.depth, 1);
+    assert_ok(site->db, try_load(site->db, "<" EX "new> <" EX "1> \"two\" .\n", 1, "2", NULL));
+    assert_int_equal(index_totals(site->db).n_inserted, 0);
+    reindex(site->db);
+    assert_int_equal(index_totals(site->db).options.depth, 2);
 }
 
 static void a_rebuild_keeps_empty_graphs_and_drops_unused_terms(void **state)
 {
-    SaintDb *db = ((Place *)*state)->db;
+    SaintDb *db = ((Site *)*state)->db;
     load(db, "<" EX "s> <" EX "p> \"gone\" <" EX "emptied> .\n<" EX "s> <" EX "p> <" EX "s> <" EX "full> .\n");
     assert_ok(db, saint_update(db, "CLEAR GRAPH <" EX "emptied>; CREATE GRAPH <" EX "s>"));
     reindex(db);
@@ -360,7 +346,7 @@ static void a_rebuild_keeps_empty_graphs_and_drops_unused_terms(void **state)
 
 static void loads_in_a_transaction_stand_or_fall_with_it(void **state)
 {
-    SaintDb *db = ((Place *)*state)->db;
+    SaintDb *db = ((Site *)*state)->db;
     const char *first = "<" EX "a> <" EX "p> \"1\" .\n", *second = "<" EX "b> <" EX "q> <" EX "a> .\n";
     g_autofree char *both = g_strconcat(first, second, NULL);
     for (int commit = 0; commit <= 1; commit++) {
@@ -390,7 +376,7 @@ static void cancel_in_time(void *context, const char *phase, uint64_t done, uint
 
 static void a_load_that_is_cancelled_in_any_phase_changes_nothing(void **state)
 {
-    SaintDb *db = ((Place *)*state)->db;
+    SaintDb *db = ((Site *)*state)->db;
     g_autoptr(GRand) random = seeded_random();
     g_autofree char *stored = random_document(random, (Recipe){300, 100, true, true});
     g_autofree char *text = random_document(random, (Recipe){5000, 1000, true, true});
@@ -414,17 +400,17 @@ static void a_load_that_is_cancelled_in_any_phase_changes_nothing(void **state)
 
 static void bad_options_are_misuse_and_rejects_never_replace_the_database(void **state)
 {
-    Place *place = *state;
+    Site *site = *state;
     const char *text = "<" EX "a> <" EX "p> \"1\" .\n";
-    load(place->db, text);
-    SaintLoader *loader = saint_loader_new(place->db);
+    load(site->db, text);
+    SaintLoader *loader = saint_loader_new(site->db);
     for (SaintLoadOption option = SAINT_LOAD_FORMAT; option <= SAINT_LOAD_MAX_BLOCKS + 1; option++)
         assert_int_equal(saint_loader_set(loader, option, "no good"),
                          option == SAINT_LOAD_REJECTS ? SAINT_OK : SAINT_MISUSE);
-    assert_ok(place->db, saint_loader_set(loader, SAINT_LOAD_REJECTS, place->path));
+    assert_ok(site->db, saint_loader_set(loader, SAINT_LOAD_REJECTS, site->path));
     assert_int_equal(saint_loader_run(loader), SAINT_MISUSE);
     saint_loader_free(loader);
-    assert_holds(place->db, text);
+    assert_holds(site->db, text);
 }
 
 #define LOAD_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
@@ -438,7 +424,7 @@ int main(void)
         LOAD_TEST(a_load_that_cannot_spill_names_the_folder_and_makes_no_file),
         LOAD_TEST(every_budget_gives_the_same_content_or_a_clear_refusal),
         LOAD_TEST(blank_nodes_are_new_in_every_document_and_keep_their_labels),
-        LOAD_TEST(only_a_small_append_with_no_index_option_spares_the_rebuild),
+        LOAD_TEST(only_a_small_append_that_asks_for_no_other_index_spares_the_rebuild),
         LOAD_TEST(a_rebuild_keeps_empty_graphs_and_drops_unused_terms),
         LOAD_TEST(loads_in_a_transaction_stand_or_fall_with_it),
         LOAD_TEST(a_load_that_is_cancelled_in_any_phase_changes_nothing),

@@ -1,21 +1,16 @@
 /* The reports that no program prints. tests/cli/test_index.py has the others. */
 #include "tests/support/indexed.h"
+#include "tests/support/test_db.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
 
 #include <cmocka.h>
 
-static int append(void *context, const char *data, size_t length)
-{
-    g_string_append_len(context, data, (gssize)length);
-    return 0;
-}
-
 static char *structure_of(const Indexed *indexed)
 {
     GString *text = g_string_new(NULL);
-    assert_int_equal(saint_report(indexed->db, SAINT_REPORT_STRUCTURE_JSON, append, text), SAINT_OK);
+    assert_int_equal(saint_report(indexed->db, SAINT_REPORT_STRUCTURE_JSON, append_to_gstring, text), SAINT_OK);
     return g_string_free(text, false);
 }
 

@@ -10,11 +10,6 @@ static uint64_t random_bits(GRand *random, unsigned width)
     return ((uint64_t)g_rand_int(random) << 32 | g_rand_int(random)) & low_bits(width);
 }
 
-static uint32_t below(GRand *random, uint32_t bound)
-{
-    return g_rand_int(random) % bound;
-}
-
 static void every_unpacker_undoes_packing_at_every_width(void **state G_GNUC_UNUSED)
 {
     g_autoptr(GRand) random = seeded_random();
@@ -43,7 +38,8 @@ static void keys_compare_as_their_spellings_do(void **state G_GNUC_UNUSED)
         KeyBytes spelled[2];
         for (int i = 0; i < 2; i++) {
             for (unsigned column = 0; column < N_POSITIONS; column++)
-                keys[i].column[column].bits = below(random, 2) ? 0 : random_bits(random, below(random, 65));
+                keys[i].column[column].bits =
+                    random_below(random, 2) ? 0 : random_bits(random, random_below(random, 65));
             key_spell(&keys[i], N_POSITIONS, &spelled[i]);
             assert_true(key_parse(key_bytes_text(&spelled[i]), N_POSITIONS, &parsed));
             assert_memory_equal(&parsed, &keys[i], sizeof parsed);
@@ -57,13 +53,14 @@ static void keys_compare_as_their_spellings_do(void **state G_GNUC_UNUSED)
 static void fill_column(GRand *random, uint64_t *values, uint32_t n_values)
 {
     uint64_t bases[80];
-    uint32_t n_bases = 1 + below(random, below(random, 2) ? 4 : G_N_ELEMENTS(bases)), style = below(random, 2);
-    unsigned width = below(random, below(random, 4) ? 12 : 65);
+    uint32_t n_bases = 1 + random_below(random, random_below(random, 2) ? 4 : G_N_ELEMENTS(bases)),
+             style = random_below(random, 2);
+    unsigned width = random_below(random, random_below(random, 4) ? 12 : 65);
     for (uint32_t i = 0; i < n_bases; i++)
-        bases[i] = random_bits(random, below(random, 2) ? 64 : 20);
+        bases[i] = random_bits(random, random_below(random, 2) ? 64 : 20);
     for (uint32_t i = 0; i < n_values; i++) {
-        bool follows = style == 1 && i > 0 && below(random, 20) > 0;
-        values[i] = (follows ? values[i - 1] : bases[below(random, n_bases)]) + random_bits(random, width);
+        bool follows = style == 1 && i > 0 && random_below(random, 20) > 0;
+        values[i] = (follows ? values[i - 1] : bases[random_below(random, n_bases)]) + random_bits(random, width);
     }
 }
 
@@ -76,14 +73,14 @@ static void any_slice_of_any_column_reads_back(void **state G_GNUC_UNUSED)
     for (int round = 0; round < 10000; round++) {
         uint64_t values[RUN_MAX_QUADS];
         uint8_t bytes[COLUMN_MAX_SIZE + PADDING] = {0};
-        uint32_t n_values = 1 + below(random, RUN_MAX_QUADS);
+        uint32_t n_values = 1 + random_below(random, RUN_MAX_QUADS);
         fill_column(random, values, n_values);
         const uint8_t *end = column_write(bytes, values, n_values, &hint);
         assert_true(end - bytes <= COLUMN_MAX_SIZE);
         assert_ptr_equal(column_open(column, bytes, end, n_values), end);
         assert_int_equal(column_first_value(column), values[0]);
         for (int slice = 0; slice < 3; slice++) {
-            uint32_t first = below(random, n_values), count = 1 + below(random, n_values - first);
+            uint32_t first = random_below(random, n_values), count = 1 + random_below(random, n_values - first);
             column_decode(column, first, first + count);
             assert_memory_equal(column->values + first, values + first, count * sizeof *values);
         }
