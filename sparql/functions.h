@@ -43,6 +43,12 @@ Text value_text(const Value *value, Arena *arena);
 /* Spells a whole decimal with no point, as the W3C's results do for rounding and SECONDS but not for arithmetic. */
 Value without_point(Value value, Arena *arena);
 
+/* The bytes from offset `from` to before `to`. */
+static inline Text text_slice(Text text, size_t from, size_t to)
+{
+    return from < to ? (Text){text.data + from, to - from} : TEXT("");
+}
+
 /* `text` as a string with the language tag of `model`, if that has one. */
 static inline Value string_like(const Value *model, Text text)
 {
@@ -64,8 +70,9 @@ typedef Value Function(const Call *call);
 /* Where several operators share a function, it tells them apart by `call->expr->op`. */
 Function function_same_term, function_is_kind, function_str, function_lang, function_datatype, function_iri,
     function_bnode, function_strdt, function_strlang, function_uuid;
-Function function_strlen, function_substr, function_change_case, function_find, function_encode_for_uri,
-    function_lang_matches, function_regex, function_replace, function_hash;
-Function function_arithmetic, function_sign, function_round, function_rand, function_now, function_date_part,
-    function_timezone, function_tz;
+Function function_strlen, function_substr, function_find, function_encode_for_uri, function_lang_matches, function_hash;
+Function function_change_case;
+Function function_regex, function_replace;
+Function function_arithmetic, function_sign, function_round, function_rand;
+Function function_now, function_date_part, function_timezone, function_tz;
 Function function_cast;
