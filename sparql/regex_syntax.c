@@ -12,6 +12,7 @@ typedef struct {
     unsigned flags;
     bool in_class;
     GString *out;
+    GString *exact;      /* the members of the current class that must match in their own case, despite the flag i */
     GArray *open_groups; /* of unsigned: each one's number, or 0 if it captures nothing */
     unsigned n_groups;
     bool can_repeat; /* an atom has just ended */
@@ -22,7 +23,7 @@ typedef struct {
 
 bool regex_parse_flags(Text letters, unsigned *flags)
 {
-    static const char known[] = {'s', 'm', 'i', 'x', 'q'};
+    static const char known[] = {'s', 'm', 'i', 'x', 'q'}; /* in the order of their bits */
     *flags = 0;
     for (size_t i = 0; i < letters.length; i++) {
         const char *found = memchr(known, letters.data[i], sizeof known);
@@ -96,7 +97,26 @@ static bool put_class_escape(Translator *translator, int letter)
     g_autoptr(GString) name = g_string_new(NULL);
     while (peek(translator) > 0 && peek(translator) != '}')
         g_string_append_unichar(name, (gunichar)take(translator));
-    return accept(translator, '}') && regex_put_property(translator->out, name->str, letter == 'P');
+    GString *members = translator->flags & REGEX_IGNORE_CASE ? translator->exact : translator->out;
+    return accept(translator, '}') && regex_put_property(members, name->str, letter == 'P');
+}
+
+/* Makes a class of the members written since `start`, and of the exact ones. */
+static void close_class(Translator *translator, size_t start, bool negated)
+{
+    GString *out = translator->out, *exact = translator->exact;
+    const char *opening = negated ? "[^" : "[";
+    g_autofree char *members = g_strdup(out->str + start);
+    g_string_truncate(out, start);
+    if (!exact->len)
+        g_string_append_printf(out, "%s%s]", opening, members);
+    else if (!*members)
+        g_string_append_printf(out, "(?-i:%s%s])", opening, exact->str);
+    else if (negated)
+        g_string_append_printf(out, "(?:(?![%s])(?-i:[^%s]))", members, exact->str);
+    else /* Atomic, or a character that is in both would double the backtracking. */
+        g_string_append_printf(out, "(?>[%s]|(?-i:[%s]))", members, exact->str);
+    g_string_truncate(exact, 0);
 }
 
 static bool comes_next(const Translator *translator, Text text)
@@ -137,12 +157,12 @@ static bool character_class(Translator *translator)
     size_t n_subtractions = 0;
     for (;; n_subtractions++) {
         size_t start = out->len;
-        g_string_append(out, accept(translator, '^') ? "[^" : "[");
+        bool negated = accept(translator, '^');
         do {
             if (!class_member(translator))
                 return false;
         } while (peek(translator) != ']' && !comes_next(translator, TEXT("-[")));
-        g_string_append_c(out, ']');
+        close_class(translator, start, negated);
         if (accept(translator, ']'))
             break;
         translator->at += strlen("-[");
@@ -175,9 +195,9 @@ static bool special_escape(Translator *translator, int letter)
         g_string_append_printf(translator->out, "(?:\\%c)", letter);
         return true;
     }
-    g_string_append_c(translator->out, '[');
+    size_t start = translator->out->len;
     bool valid = put_class_escape(translator, letter);
-    g_string_append_c(translator->out, ']');
+    close_class(translator, start, false);
     return valid;
 }
 
@@ -306,11 +326,13 @@ bool regex_translate(Text pattern, unsigned flags, GString *translated, GString 
     if (!pattern.length || !utf8_is_valid(pattern))
         return !pattern.length;
     g_autoptr(GArray) open_groups = g_array_new(false, false, sizeof(unsigned));
+    g_autoptr(GString) exact = g_string_new(NULL);
     g_autoptr(GString) unwanted = prefix ? NULL : g_string_new(NULL);
     Translator translator = {.at = pattern.data,
                              .end = pattern.data + pattern.length,
                              .flags = flags,
                              .out = translated,
+                             .exact = exact,
                              .open_groups = open_groups,
                              .prefix = prefix ? prefix : unwanted};
     while (peek(&translator) != END)
