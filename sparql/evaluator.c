@@ -1,12 +1,23 @@
 /* The life and the memory of an Evaluator. */
 #include "sparql/functions.h"
 
+#include <unistd.h>
+
 #define PURPOSE "an expression"
 
+/* GLib's generator belongs to the whole process: a program may seed it, and a child of fork() repeats its parent. */
 static uint64_t random_mark(void)
 {
-    uint64_t high = g_random_int();
-    return high << 32 | g_random_int();
+    uint64_t mark;
+    if (getentropy(&mark, sizeof mark) != 0)
+        mark = ((uint64_t)g_random_int() << 32 | (uint32_t)getpid()) ^ (uint64_t)g_get_real_time();
+    return mark;
+}
+
+XXH128_hash_t evaluator_random(Evaluator *evaluator)
+{
+    uint64_t identity[] = {evaluator->run_mark, evaluator->own_mark, evaluator->n_drawn++};
+    return XXH3_128bits(identity, sizeof identity);
 }
 
 Evaluator *evaluator_fork(const Evaluator *evaluator)

@@ -4,6 +4,8 @@
 #include "sparql/evaluate.h"
 #include "sparql/regex.h"
 
+#include <xxhash.h>
+
 struct Evaluator {
     /* The same in all evaluators of a run. */
     const char *base;
@@ -11,7 +13,8 @@ struct Evaluator {
     int64_t now;       /* microseconds since 1970 */
     uint64_t run_mark; /* random; keeps this run's blank nodes apart from all others */
 
-    uint64_t own_mark, n_fresh_blanks; /* the same for BNODE(), apart from the run's other evaluators */
+    uint64_t own_mark; /* random; keeps what this evaluator draws apart from the run's others */
+    uint64_t n_drawn;
     uint64_t solution;
     Arena *scratch;
     size_t charged;        /* bytes of scratch memory taken from the budget */
@@ -27,6 +30,9 @@ static inline GError **evaluator_fatal(Evaluator *evaluator)
 {
     return evaluator->fatal ? NULL : &evaluator->fatal;
 }
+
+/* Bits for RAND, UUID and BNODE. They do not repeat, but are no secret. */
+XXH128_hash_t evaluator_random(Evaluator *evaluator);
 
 /* Scratch memory, charged to the budget. NULL after a fatal error. */
 char *evaluator_bytes(Evaluator *evaluator, size_t size);

@@ -2,6 +2,8 @@
 #include "rdf/number.h"
 #include "sparql/functions.h"
 
+#include <float.h>
+
 Value function_arithmetic(const Call *call)
 {
     static const Arithmetic operations[] = {[EXPR_ADD] = ARITHMETIC_ADD,
@@ -39,7 +41,8 @@ Value function_round(const Call *call)
     return without_point(number_round(&call->args[0], rounding, scratch), scratch);
 }
 
-Value function_rand(const Call *call G_GNUC_UNUSED)
+Value function_rand(const Call *call)
 {
-    return value_double(g_random_double());
+    uint64_t mantissa = evaluator_random(call->evaluator).low64 >> (64 - DBL_MANT_DIG);
+    return value_double((double)mantissa / (double)(UINT64_C(1) << DBL_MANT_DIG));
 }

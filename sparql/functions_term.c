@@ -5,7 +5,6 @@
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <xxhash.h>
 
 static Value iri_value(Text iri)
 {
@@ -71,7 +70,7 @@ Value function_iri(const Call *call)
 Value function_bnode(const Call *call)
 {
     Evaluator *evaluator = call->evaluator;
-    XXH128_hash_t number = {.high64 = evaluator->own_mark, .low64 = evaluator->n_fresh_blanks++};
+    XXH128_hash_t number = evaluator_random(evaluator);
     if (call->expr->n_args) {
         if (call->args[0].type != VALUE_STRING)
             return value_error();
@@ -109,9 +108,12 @@ Value function_strlang(const Call *call)
 Value function_uuid(const Call *call)
 {
     bool as_iri = call->expr->op == EXPR_UUID;
-    g_autofree char *uuid = g_uuid_string_random();
-    char spelling[VALUE_SPELLING_SIZE];
-    snprintf(spelling, sizeof spelling, "%s%s", as_iri ? "urn:uuid:" : "", uuid);
+    XXH128_hash_t bits = evaluator_random(call->evaluator);
+    char digits[VALUE_SPELLING_SIZE], spelling[VALUE_SPELLING_SIZE];
+    snprintf(digits, sizeof digits, "%016" PRIx64 "%016" PRIx64, bits.high64, bits.low64);
+    /* Version 4 of RFC 4122: one digit is the version, and one keeps only two random bits beside the variant. */
+    snprintf(spelling, sizeof spelling, "%s%.8s-%.4s-4%.3s-%c%.3s-%.12s", as_iri ? "urn:uuid:" : "", digits, digits + 8,
+             digits + 12, "89ab"[bits.high64 % 4], digits + 16, digits + 20);
     Text text = arena_text(call->evaluator->scratch, text_of(spelling));
     return as_iri ? iri_value(text) : value_string(text);
 }

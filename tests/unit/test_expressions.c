@@ -161,6 +161,23 @@ static void named_blank_nodes_differ_between_solutions_but_not_between_threads(v
     assert_true(expr_is_deterministic(parse("YEAR(NOW())")));
 }
 
+static Value in_new_run_after_seeding_glib(const char *expression)
+{
+    g_random_set_seed(1);
+    g_autoptr(Evaluator) run = evaluator_new(NULL, &budget);
+    Value value = evaluate(run, parse(expression), UNBOUND);
+    return value_copy(&value, evaluator_scratch(evaluator));
+}
+
+static void runs_draw_different_values_whatever_the_state_of_the_process(void **state G_GNUC_UNUSED)
+{
+    static const char *const calls[] = {"UUID()", "STRUUID()", "RAND()", "BNODE()", "BNODE('a')"};
+    for (size_t i = 0; i < G_N_ELEMENTS(calls); i++) {
+        Value first = in_new_run_after_seeding_glib(calls[i]), second = in_new_run_after_seeding_glib(calls[i]);
+        assert_false(value_same_term(&first, &second));
+    }
+}
+
 static const char *prefix_of(const char *pattern, const char *flags)
 {
     return regex_literal_prefix(evaluator_scratch(evaluator), text_of(pattern), text_of(flags)).data;
@@ -236,6 +253,7 @@ int main(void)
         TEST(the_order_of_equal_values_does_not_change_min_and_max),
         TEST(aggregates_keep_their_own_copies_of_text),
         TEST(named_blank_nodes_differ_between_solutions_but_not_between_threads),
+        TEST(runs_draw_different_values_whatever_the_state_of_the_process),
         TEST(a_prefix_is_only_what_every_match_starts_with),
         TEST(a_match_is_found_wherever_it_lies_in_a_long_text),
         TEST(endless_backtracking_ends_the_query),
