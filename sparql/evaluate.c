@@ -192,14 +192,15 @@ static Value concatenate(Evaluator *evaluator, const Expr *expr, const Value *ro
     return draft_finish(evaluator, &model);
 }
 
-/* Work on a long text or number is slow enough that a batch of it must not outlast a time limit. */
+/* Work on a long text or number is slow, and leaves long results in scratch memory, so a batch of it could pass either
+ * limit. Asking for no bytes charges for those results. */
 static bool may_work_on(Evaluator *evaluator, const Value *value)
 {
     enum { LONG_TEXT_BYTES = 1024 };
     if (value_is_error(value))
         return false;
     return value->term.value.length < LONG_TEXT_BYTES ||
-           (!evaluator->fatal && budget_check(evaluator->budget, &evaluator->fatal));
+           (evaluator_bytes(evaluator, 0) && budget_check(evaluator->budget, &evaluator->fatal));
 }
 
 static Value call_function(Evaluator *evaluator, const Expr *expr, const Value *row)

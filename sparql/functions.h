@@ -34,7 +34,7 @@ static inline GError **evaluator_fatal(Evaluator *evaluator)
 /* Bits for RAND, UUID and BNODE. They do not repeat, but are no secret. */
 XXH128_hash_t evaluator_random(Evaluator *evaluator);
 
-/* Scratch memory, charged to the budget. NULL after a fatal error. */
+/* Scratch memory, charged to the budget with all that was taken before it. NULL after a fatal error. */
 char *evaluator_bytes(Evaluator *evaluator, size_t size);
 
 /* Appends to the draft. No expression may be evaluated until draft_finish(). */

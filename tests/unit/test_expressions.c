@@ -241,6 +241,15 @@ static void a_huge_string_spends_the_budget_and_no_more(void **state G_GNUC_UNUS
     assert_fatal(ERROR_MEMORY);
 }
 
+static void long_numbers_are_charged_to_the_budget(void **state G_GNUC_UNUSED)
+{
+    g_autofree char *digits = g_strnfill(5000, '1'), *sum = g_strconcat(digits, " + 1", NULL);
+    const Expr *expr = parse(sum);
+    for (int row = 0; row < 2 * MEMORY_LIMIT / 5000; row++)
+        evaluate(evaluator, expr, UNBOUND);
+    assert_fatal(ERROR_MEMORY);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, start, finish)
 
 int main(void)
@@ -260,6 +269,7 @@ int main(void)
         TEST(a_long_search_notices_cancellation),
         TEST(any_function_of_a_long_text_notices_cancellation),
         TEST(a_huge_string_spends_the_budget_and_no_more),
+        TEST(long_numbers_are_charged_to_the_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
