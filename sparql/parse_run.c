@@ -98,7 +98,9 @@ void *parser_run(const SparqlSource *source, const char *what, void *(*productio
 {
     if (!check_source(source, what, error))
         return NULL;
-    Text text = source_without_mark(source->text);
+    size_t length = 0;
+    g_autofree char *converted = source_from_utf16(source->text, &length);
+    Text text = source_without_mark(converted ? (Text){converted, length} : source->text);
     g_autoptr(GError) first_error = NULL;
     void *result = run_on_text(source, text, what, production, &first_error);
 

@@ -5,6 +5,12 @@
 
 enum { SHOWN_BEFORE = 100, SHOWN_AFTER = 60, REPLACEMENT_CHARACTER = 0xFFFD };
 
+char *source_from_utf16(Text text, size_t *length)
+{
+    bool is_marked = text_has_prefix(text, TEXT("\xFF\xFE")) || text_has_prefix(text, TEXT("\xFE\xFF"));
+    return is_marked ? g_convert(text.data, (gssize)text.length, "UTF-8", "UTF-16", NULL, length, NULL) : NULL;
+}
+
 Text source_without_mark(Text text)
 {
     const Text mark = TEXT(UTF8_MARK);

@@ -5,6 +5,9 @@
 
 #include <glib.h>
 
+/* `text` in UTF-8 if it is well-formed UTF-16 with a byte order mark, else NULL. Free it with g_free(). */
+char *source_from_utf16(Text text, size_t *length);
+
 /* Drops a byte order mark. The result's `data` is not NULL. */
 Text source_without_mark(Text text);
 

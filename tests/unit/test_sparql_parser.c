@@ -281,6 +281,18 @@ static void escapes_work_anywhere_but_never_end_a_string(G_GNUC_UNUSED void **st
     check_refused("ASK { ?a :p '\\u0027 }", "string");
 }
 
+static void marked_utf16_is_read_unless_it_is_cut(G_GNUC_UNUSED void **state)
+{
+    const Text texts[] = {TEXT("\xFF\xFE"
+                               "A\0S\0K\0{\0}\0"),
+                          TEXT("\xFE\xFF\0A\0S\0K\0{\0}")};
+    for (size_t i = 0; i < G_N_ELEMENTS(texts); i++) {
+        g_autoptr(Query) query = parse_query(&(SparqlSource){.text = texts[i]}, NULL);
+        assert_true(query && query->form == QUERY_ASK);
+        assert_null(parse_query(&(SparqlSource){.text = {texts[i].data, texts[i].length - 1}}, NULL));
+    }
+}
+
 typedef struct {
     const char *start, *opening, *middle, *closing, *end;
 } Repetition;
@@ -393,6 +405,7 @@ int main(void)
         cmocka_unit_test(an_error_shows_its_line_with_a_caret),
         cmocka_unit_test(a_long_line_is_clipped_around_the_error),
         cmocka_unit_test(escapes_work_anywhere_but_never_end_a_string),
+        cmocka_unit_test(marked_utf16_is_read_unless_it_is_cut),
         cmocka_unit_test(deep_trees_are_refused_however_they_are_written),
         cmocka_unit_test(long_lists_make_shallow_trees),
         cmocka_unit_test(sizes_have_limits),
