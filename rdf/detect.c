@@ -37,6 +37,13 @@ static Text rest_of(const Lexer *lexer)
     return (Text){lexer->at, (size_t)(lexer->end - lexer->at)};
 }
 
+static Lexer first_token_of(Text head)
+{
+    Lexer lexer = {.at = head.data, .end = head.data + head.length};
+    lexer_skip_space(&lexer);
+    return lexer;
+}
+
 /* Whether `word` is next, in any case, and does not go on with a letter. */
 static bool at_word(const Lexer *lexer, const char *word)
 {
@@ -99,8 +106,9 @@ static bool is_json(Lexer lexer)
            at_word(&lexer, "true") || at_word(&lexer, "false") || at_word(&lexer, "null");
 }
 
-static bool is_directive(Lexer lexer)
+static bool starts_with_directive(Text head)
 {
+    Lexer lexer = first_token_of(head);
     bool has_sign = lexer_accept(&lexer, '@');
     if (!at_word(&lexer, "prefix") && !at_word(&lexer, "base"))
         return false;
@@ -180,30 +188,45 @@ static Detection reading(Syntax syntax, bool shows_rdf)
     return (Detection){.syntax = syntax, .shows_rdf = shows_rdf};
 }
 
-static Detection detect_text(Text head, Syntax named, bool has_directive)
+static bool is_turtle(Syntax syntax)
 {
-    bool named_lines = named == SYNTAX_NTRIPLES || named == SYNTAX_NQUADS;
-    bool named_turtle = named == SYNTAX_TURTLE || named == SYNTAX_TRIG;
-    Syntax turtle = named_turtle ? named : SYNTAX_TRIG;
-    if (has_directive && !named_lines)
-        return reading(turtle, true);
-    Trial lines = try_syntax(head, SYNTAX_NQUADS);
-    if (lines.with_graph > 1 && lines.with_graph * 2 >= lines.good + lines.bad)
-        return reading(SYNTAX_NQUADS, true);
-    if (named_turtle)
-        return reading(named, lines.good > 0);
-    Syntax by_lines = named_lines ? named : SYNTAX_NQUADS;
-    if (!lines.bad)
-        return reading(lines.good || named_lines ? by_lines : SYNTAX_TRIG, lines.good > 0);
+    return syntax == SYNTAX_TURTLE || syntax == SYNTAX_TRIG;
+}
+
+static bool is_lines(Syntax syntax)
+{
+    return syntax == SYNTAX_NTRIPLES || syntax == SYNTAX_NQUADS;
+}
+
+/* For a head in which some lines are not N-Quads: it is either TriG, or lines with faults. */
+static Detection weigh_trig_against_lines(Text head, Trial lines, Syntax named)
+{
     Trial trig = try_syntax(head, SYNTAX_TRIG);
     /* A head that was cut may end inside a statement, and that inside a graph. */
     uint64_t excused = head.length > DETECT_HEAD_SIZE / 2 ? 2 : 0;
-    bool is_trig = trig.bad <= excused && trig.good && trig.bad < lines.bad;
-    if (named_lines)
-        return reading(
-            (has_directive && trig.good) || (is_trig && lines.bad > MAX(lines.good, 1)) ? SYNTAX_TRIG : named, true);
-    return reading(is_trig || trig.good > lines.good + trig.bad || !lines.good ? SYNTAX_TRIG : by_lines,
-                   is_trig || lines.good > lines.bad);
+    bool is_sound_trig = trig.good && trig.bad <= excused && trig.bad < lines.bad;
+    if (!is_lines(named)) {
+        bool is_trig = is_sound_trig || trig.good > lines.good + trig.bad || !lines.good;
+        return reading(is_trig ? SYNTAX_TRIG : SYNTAX_NQUADS, is_sound_trig || lines.good > lines.bad);
+    }
+    bool overrules_name =
+        (starts_with_directive(head) && trig.good) || (is_sound_trig && lines.bad > MAX(lines.good, 1));
+    return reading(overrules_name ? SYNTAX_TRIG : named, lines.good || trig.good);
+}
+
+static Detection detect_text(Text head, Syntax named)
+{
+    if (starts_with_directive(head) && !is_lines(named))
+        return reading(is_turtle(named) ? named : SYNTAX_TRIG, true);
+    Trial lines = try_syntax(head, SYNTAX_NQUADS);
+    bool is_mostly_quads = lines.with_graph > 1 && lines.with_graph * 2 >= lines.good + lines.bad;
+    if (is_mostly_quads)
+        return reading(SYNTAX_NQUADS, true);
+    if (is_turtle(named) || (is_lines(named) && !lines.bad))
+        return reading(named, lines.good > 0 || try_syntax(head, SYNTAX_TRIG).good > 0);
+    if (lines.bad)
+        return weigh_trig_against_lines(head, lines, named);
+    return reading(lines.good ? SYNTAX_NQUADS : SYNTAX_TRIG, lines.good > 0);
 }
 
 static Detection refusal(ErrorCode code, const char *text, bool shows_rdf)
@@ -213,7 +236,8 @@ static Detection refusal(ErrorCode code, const char *text, bool shows_rdf)
 
 static Detection detect_xml(Text head, Syntax named)
 {
-    if (contains(head, "<Ontology") && (contains(head, "ontologyIRI") || contains(head, "<Prefix ")))
+    bool has_rdf_root = contains(head, ":RDF") || contains(head, "<RDF");
+    if (!has_rdf_root && contains(head, "<Ontology") && (contains(head, "ontologyIRI") || contains(head, "<Prefix ")))
         return refusal(ERROR_UNSUPPORTED, "this is OWL/XML, not RDF/XML; save the ontology as RDF/XML or Turtle",
                        false);
     bool shows_rdf = contains(head, RDF_NAMESPACE);
@@ -224,11 +248,17 @@ static Detection detect_xml(Text head, Syntax named)
         "this is XML that does not use the RDF namespace; if it is RDF/XML all the same, use --format rdfxml", false);
 }
 
+/* In Turtle, <head> is a relative IRI. */
+static bool reads_as_turtle(Text head)
+{
+    Trial trig = try_syntax(whole_lines(head), SYNTAX_TRIG);
+    return trig.good > trig.bad;
+}
+
 Detection detect_syntax(Text head, Syntax named)
 {
-    Lexer lexer = {.at = head.data, .end = head.data + head.length};
-    lexer_skip_space(&lexer);
-    if (is_html(lexer))
+    Lexer lexer = first_token_of(head);
+    if (is_html(lexer) && !(is_turtle(named) && reads_as_turtle(head)))
         return refusal(ERROR_SYNTAX, "this is an HTML page, not RDF; a download may have saved an error or login page",
                        false);
     if (is_xml(lexer))
@@ -237,7 +267,7 @@ Detection detect_syntax(Text head, Syntax named)
         return refusal(ERROR_UNSUPPORTED,
                        "this is JSON, and JSON-LD is not supported yet; convert it to N-Quads or Turtle",
                        contains(head, "\"@context\"") || contains(head, "\"@id\""));
-    Detection detection = detect_text(whole_lines(head), named, is_directive(lexer));
+    Detection detection = detect_text(whole_lines(head), named);
     if (!detection.shows_rdf && named == SYNTAX_DETECT && memchr(head.data, '\0', head.length) && !utf8_is_valid(head))
         return refusal(ERROR_SYNTAX, "this is binary data, not RDF in a syntax or compression that is supported",
                        false);

@@ -129,6 +129,15 @@ class Forms(InputTest):
         for name in [*others, "loop", "dangling.nt"]:
             self.assertIn(name + ": passed over", warnings)
 
+    def test_a_given_format_does_not_change_which_files_are_rdf(self):
+        self.put("data/README", b"Some triples.\nThey are free to use.\n")
+        for syntax, text in [("ntriples", NTRIPLES), ("nquads", NTRIPLES),
+                             ("turtle", '<http://e/s> <http://e/p> "café €", <http://e/o> .')]:
+            self.db.unlink(missing_ok=True)
+            self.put("data/part-1", text.encode())
+            self.assertIn("README: passed over", self.build("data", "--format", syntax).stderr)
+            self.assertEqual(self.dump(), TRIPLES)
+
     def test_each_member_has_its_own_blank_nodes_and_base(self):
         archive = self.put("a.zip", zip_of({"x.ttl": "_:b <http://e/p> <> .", "y y.ttl": "_:b <http://e/p> <> ."}))
         self.build(archive)

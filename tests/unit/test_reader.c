@@ -172,6 +172,15 @@ static void other_kinds_of_content_are_named(G_GNUC_UNUSED void **state)
     check_fails("a.owl", "<Ontology xmlns='http://www.w3.org/2002/07/owl#' ontologyIRI='e:o'/>", "a.owl", "OWL/XML");
 }
 
+static void rdf_that_only_looks_like_something_else_is_read(G_GNUC_UNUSED void **state)
+{
+    check_gives("a.owl", RDF_OPEN "<Ontology xmlns='e:' rdf:about='e:ontologyIRI'/></rdf:RDF>",
+                "<e:ontologyIRI> <" RDF_NAMESPACE "type> <e:Ontology> .");
+    g_autoptr(Graph) graph = graph_read(&(Input){"a.ttl", true, TEXT("<head> a <Part> ."), .base = "e:"}, NULL);
+    assert_true(graph && graph->statements->len == 1);
+    check_fails("a.ttl", "<html><head><title>404</title></head><body>Not found.</body></html>", "a.ttl", "HTML");
+}
+
 static void errors_name_the_place_and_the_cause(G_GNUC_UNUSED void **state)
 {
     for (const char *const *name = text_names; *name; name++) {
@@ -401,6 +410,7 @@ int main(void)
         cmocka_unit_test(an_ill_typed_literal_is_kept),
         cmocka_unit_test(content_overrules_a_misleading_name),
         cmocka_unit_test(other_kinds_of_content_are_named),
+        cmocka_unit_test(rdf_that_only_looks_like_something_else_is_read),
         cmocka_unit_test(errors_name_the_place_and_the_cause),
         cmocka_unit_test(a_lenient_reader_repairs_what_has_one_reading),
         cmocka_unit_test(a_lenient_reader_skips_only_the_bad_statement),
