@@ -217,6 +217,8 @@ bool lexer_iri(Lexer *lexer, Text *iri)
     const char *start = lexer->at + 1, *plain_end = start;
     while (plain_end < lexer->end && iri_allows_byte((unsigned char)*plain_end))
         plain_end++;
+    if (plain_end == start && lexer_peek(lexer, 1) == '<')
+        return lexer_fail(lexer, "'<<' starts a triple term of RDF-star or RDF 1.2, which is not supported");
     const char *stop = find_iri_end(plain_end, lexer->end);
     lexer->cut = stop == lexer->end;
     if (lexer->cut)

@@ -43,8 +43,10 @@ void parser_expected(Parser *parser, const char *expected)
     if (token->kind == TOKEN_END)
         parser_fail(parser, ERROR_SYNTAX, parser->scanner.previous_end, "expected %s, found the end of the %s",
                     expected, parser->what);
-    /* A '<' that touches a word was meant to open an IRI. */
-    if (token->kind == '<' && g_ascii_isalpha(lexer_peek(&lexer, 1)) && !lexer_iri(&lexer, &found))
+    /* A '<' that touches a word or another '<' was meant to open a term, and the lexer can say what is wrong with it.
+     */
+    int second = lexer_peek(&lexer, 1);
+    if (token->kind == '<' && (g_ascii_isalpha(second) || second == '<') && !lexer_iri(&lexer, &found))
         parser_fail(parser, ERROR_SYNTAX, lexer.at, "%s", lexer.problem);
     if (token->kind == TOKEN_OTHER || token->kind == TOKEN_WORD)
         parser_fail(parser, ERROR_SYNTAX, token->at, "expected %s, found %s", expected, lexer_describe_next(&lexer));

@@ -192,6 +192,7 @@ static void errors_name_the_place_and_the_cause(G_GNUC_UNUSED void **state)
         check_fails(*name, TRIPLE SP "\"cut", ":2:13: ", "the input ends inside this string");
         check_fails(*name, TRIPLE SP "<e:o>", ":2:18: ", "found the end of the input");
         check_fails(*name, TRIPLE SP "<relative> .", ":2:13: ", "relative");
+        check_fails(*name, TRIPLE SP "<<<e:a> <e:b> <e:c>>> .", ":2:13: ", "RDF 1.2, which is not supported");
     }
     check_fails("a.nt", TRIPLE SP "<e:o> <e:g> .\n", "a.nt:2:19: ", "--format nquads");
     check_fails("a.ttl", PREFIX ":s foaf:name 1 .", "a.ttl:2:4: ", "prefix 'foaf:' is not declared");

@@ -261,6 +261,7 @@ static void an_error_shows_its_line_with_a_caret(G_GNUC_UNUSED void **state)
     check_message("", "query:1:1: expected SELECT, ASK, CONSTRUCT or DESCRIBE, found the end of the query\n\n^");
     check_refused("ASK { <a> ?b ?c }", "<a> is a relative IRI");
     check_refused("ASK { <http://e/a b> ?b ?c }", "space");
+    check_refused("ASK { << ?a ?b ?c >> ?d ?e }", "RDF-star");
     check_refused("ASK { FILTER(SUBSTR(?a)) }", "expected 2 or 3 arguments for SUBSTR, found 1");
 }
 
