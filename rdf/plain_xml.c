@@ -150,7 +150,6 @@ static XmlAttribute convert_attribute(const Attribute *attribute)
 /* Also opens the element's scope. */
 static void write_attributes(PlainXml *xml, const Attribute *attributes, int count)
 {
-
     XmlScope scope = xml_scope_inside(innermost(xml));
     bool in_literal = scope.is_literal;
     arena_reset(xml->scratch);
@@ -179,6 +178,8 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, G
     write_name(xml->piece, "<", prefix, name);
     write_namespaces(xml, (const Namespace *)namespaces, n_namespaces);
     write_attributes(xml, (const Attribute *)attributes, n_attributes);
+    if (xml->scopes->len == 2 && g_str_equal(name, "RDF"))
+        innermost(xml)->holds_properties = false; /* The root is then a list of descriptions, and not one itself. */
     g_string_append_c(xml->piece, '>');
     if (xml->piece->len > XML_LONGEST_TAG)
         stop(xml, ERROR_LIMIT,

@@ -233,14 +233,17 @@ static void keep_root(RdfXml *rdf, const XmlPiece *piece)
 {
     rdf->root = arena_text(rdf->arena, piece->text);
     rdf->root_base = xml_wrap_base(piece->scope, rdf->arena);
-    g_autofree char *name = g_strndup(rdf->root.data, strcspn(rdf->root.data, " >"));
-    rdf->root_is_list = g_str_has_suffix(name, ":RDF") || g_str_equal(name, "<RDF");
+    rdf->root_is_list = !piece->scope->holds_properties;
 }
 
-/* raptor2 drops text that it has no use for, without a word. */
+/* raptor2 drops text and property attributes that it has no use for, without a word. */
 static void parse_piece(RdfXml *rdf, const XmlPiece *piece)
 {
     const XmlScope *scope = piece->scope;
+    if (!rdf->fault && piece->tag == XML_START && scope->is_misplaced) {
+        rdf->fault = g_strdup("a property element with property attributes must be empty; move them to this element");
+        return;
+    }
     rdf->gave_literal = false;
     feed_grammar(rdf, piece->text);
     if (!rdf->fault && piece->tag == XML_END && scope->has_text && !scope->is_literal && !rdf->gave_literal)
@@ -248,8 +251,7 @@ static void parse_piece(RdfXml *rdf, const XmlPiece *piece)
             "this element holds text where RDF/XML allows none; mixed content needs rdf:parseType=\"Literal\"");
 }
 
-/* After a fault raptor2 may invent triples or ignore all that follows, so a new parser starts at the next description.
- */
+/* After a fault raptor2 may invent triples or ignore the rest, so a new parser starts at the next description. */
 static void report_fault(RdfXml *rdf, const XmlPiece *piece)
 {
     Findings *findings = rdf->harvest->findings;

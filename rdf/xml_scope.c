@@ -18,8 +18,12 @@ XmlScope xml_scope_of_document(const char *base)
 
 XmlScope xml_scope_inside(const XmlScope *outer)
 {
-    return (XmlScope){g_ref_string_acquire(outer->language), g_ref_string_acquire(outer->base),
-                      .is_literal = outer->is_literal};
+    return (XmlScope){g_ref_string_acquire(outer->language),
+                      g_ref_string_acquire(outer->base),
+                      .is_literal = outer->is_literal,
+                      .is_property = outer->holds_properties,
+                      .holds_properties = !outer->holds_properties,
+                      .is_misplaced = outer->must_be_empty};
 }
 
 void xml_scope_clear(XmlScope *scope)
@@ -40,6 +44,14 @@ static bool is_rdf(const XmlAttribute *attribute, const char *name)
            (!attribute->namespace || g_str_equal(attribute->namespace, RDF_NAMESPACE));
 }
 
+static bool is_property_attribute(const XmlAttribute *attribute)
+{
+    static const char *const syntax[] = {"ID", "nodeID", "bagID", "about", "resource", "datatype", "parseType", NULL};
+    if (!attribute->namespace || g_str_equal(attribute->namespace, XML_NAMESPACE))
+        return false;
+    return !g_str_equal(attribute->namespace, RDF_NAMESPACE) || !g_strv_contains(syntax, attribute->name);
+}
+
 static void replace(char **string, Text text)
 {
     g_ref_string_release(*string);
@@ -49,13 +61,17 @@ static void replace(char **string, Text text)
 void xml_scope_apply(XmlScope *scope, Arena *arena, const XmlAttribute *attribute)
 {
     Text value = attribute->value;
-    if (is_xml(attribute, "lang"))
+    if (is_xml(attribute, "lang")) {
         replace(&scope->language, value);
-    else if (is_xml(attribute, "base"))
+    } else if (is_xml(attribute, "base")) {
         replace(&scope->base, iri_resolve(arena, text_of(scope->base), value));
-    else if (is_rdf(attribute, "parseType"))
-        scope->is_literal = !text_equal(value, TEXT("Resource")) && !text_equal(value, TEXT("Collection")) &&
+    } else if (is_rdf(attribute, "parseType")) {
+        scope->holds_properties = text_equal(value, TEXT("Resource"));
+        scope->is_literal = !scope->holds_properties && !text_equal(value, TEXT("Collection")) &&
                             !text_equal(value, TEXT("daml:collection"));
+    } else if (scope->is_property && is_property_attribute(attribute)) {
+        scope->must_be_empty = true;
+    }
 }
 
 static Text wrap_text(Arena *arena, Text text)

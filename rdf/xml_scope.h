@@ -13,6 +13,9 @@ typedef struct {
     char *base;
     bool is_literal; /* the content is an XML literal, whose attributes mean nothing */
     bool has_text;   /* so far, other than space */
+    bool is_property, holds_properties;
+    bool must_be_empty; /* it is a property element with property attributes */
+    bool is_misplaced;  /* its parent must be empty */
 } XmlScope;
 
 typedef struct {

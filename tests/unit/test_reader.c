@@ -358,6 +358,9 @@ static void rdfxml_errors_name_the_place_and_the_cause(G_GNUC_UNUSED void **stat
     check_fails("a.rdf", RDF_ABOUT_S("\n<e:p rdf:resource='x'/>"), "a.rdf:2:", "--base");
     check_fails("a.rdf", RDF_ABOUT_S("\n<e:p>lost <e:C/></e:p>"), "a.rdf:2:", "mixed content");
     check_fails("a.rdf", RDF_ABOUT_S("\n<e:p rdf:resource='e:o'>lost</e:p>"), "a.rdf:2:", "holds text");
+    check_fails("a.rdf", RDF_ABOUT_S("\n<e:p e:q='lost'><e:C/></e:p>"), "a.rdf:2:", "must be empty");
+    check_fails("a.rdf", RDF_ABOUT_S("<e:p rdf:parseType='Resource'>\n<e:p rdf:type='e:C'><e:C/></e:p></e:p>"),
+                "a.rdf:2:", "must be empty");
     check_fails("a.rdf", RDF_ABOUT_S("\n<e:p>&nbsp;</e:p>"), "a.rdf:2:", "nbsp");
     check_fails("a.rdf", RDF_OPEN "\n<e:C><e:p>cut", "a.rdf:2:", "cut short");
 }
