@@ -150,7 +150,7 @@ static void try_lines(const Document *document, Harvest *harvest, Trial *trial)
 
 static void try_trig(const Document *document, Harvest *harvest, Trial *trial)
 {
-    Parser *parser = turtle_parser_new(document, harvest->budget);
+    DocumentParser *parser = turtle_parser_new(document, harvest->budget);
     for (bool more = true; more;) {
         more = parser->fill(parser, harvest);
         count_harvest(harvest, trial);

@@ -50,16 +50,16 @@ bool harvest_charge(Harvest *harvest);
 bool harvest_add(Harvest *harvest, const Statement *statement);
 
 /* A parser that must see its document in order. */
-typedef struct Parser Parser;
-struct Parser {
+typedef struct DocumentParser DocumentParser;
+struct DocumentParser {
     /* Adds statements until `harvest` is full. Returns false at the end, or after putting an error in its findings. */
-    bool (*fill)(Parser *parser, Harvest *harvest);
-    void (*free)(Parser *parser);
+    bool (*fill)(DocumentParser *parser, Harvest *harvest);
+    void (*free)(DocumentParser *parser);
 };
 
 /* The problem with a relative IRI in a document that has no base. */
 #define NO_BASE "this IRI is relative, and the input has no base IRI; give one with --base"
 
 /* Both borrow their arguments. The first reads TriG too. */
-Parser *turtle_parser_new(const Document *document, Budget *budget);
-Parser *rdfxml_parser_new(const Document *document);
+DocumentParser *turtle_parser_new(const Document *document, Budget *budget);
+DocumentParser *rdfxml_parser_new(const Document *document);

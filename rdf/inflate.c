@@ -149,7 +149,6 @@ static bool open_xz(Decoder *decoder, Memory *memory)
 {
     decoder->xz_allocator = (lzma_allocator){allocate_for_xz, release, memory};
     decoder->xz.allocator = &decoder->xz_allocator;
-
     return lzma_stream_decoder(&decoder->xz, UINT64_MAX, 0) == LZMA_OK;
 }
 

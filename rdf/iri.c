@@ -42,20 +42,16 @@ bool iri_is_valid(Text iri)
 
 Text iri_escape(Arena *arena, Text iri)
 {
-    static const char digits[] = "0123456789ABCDEF";
     size_t length = iri.length + 2 * count_forbidden(iri);
     if (length == iri.length)
         return iri;
     char *escaped = arena_bytes(arena, length), *out = escaped;
     for (size_t i = 0; i < iri.length; i++) {
         unsigned char byte = (unsigned char)iri.data[i];
-        if (iri_allows_byte(byte)) {
+        if (iri_allows_byte(byte))
             *out++ = (char)byte;
-        } else {
-            *out++ = '%';
-            *out++ = digits[byte >> 4];
-            *out++ = digits[byte & 15];
-        }
+        else
+            out = put_percent_encoded(out, byte);
     }
     return (Text){escaped, length};
 }

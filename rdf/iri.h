@@ -17,6 +17,16 @@ static inline bool iri_allows_byte(unsigned char byte)
 /* Whether `iri` may be the value of a TERM_IRI: absolute, UTF-8, and made of allowed bytes. */
 bool iri_is_valid(Text iri);
 
+/* Writes %XX, and returns the place after it. */
+static inline char *put_percent_encoded(char *out, unsigned char byte)
+{
+    static const char digits[] = "0123456789ABCDEF";
+    out[0] = '%';
+    out[1] = digits[byte / 16];
+    out[2] = digits[byte % 16];
+    return out + strlen("%XX");
+}
+
 /* Percent-encodes the bytes that are not allowed. Returns `iri` itself if there is none. */
 Text iri_escape(Arena *arena, Text iri);
 

@@ -4,7 +4,7 @@
 
 typedef struct {
     Place place;
-    bool is_repair;
+    Remedy remedy; /* that was applied */
     char *problem;
 } Note;
 
@@ -33,21 +33,21 @@ void findings_free(Findings *findings)
     g_free(findings);
 }
 
-static void add_note(Findings *findings, Place place, bool is_repair, const char *problem)
+static void add_note(Findings *findings, Place place, Remedy remedy, const char *problem)
 {
-    uint64_t *count = is_repair ? &findings->repaired : &findings->skipped;
+    uint64_t *count = remedy == REMEDY_REPAIR ? &findings->repaired : &findings->skipped;
     if (++*count <= JOURNAL_WARNINGS)
-        g_array_append_vals(findings->notes, &(Note){place, is_repair, g_strdup(problem)}, 1);
+        g_array_append_vals(findings->notes, &(Note){place, remedy, g_strdup(problem)}, 1);
 }
 
 void findings_repair(Findings *findings, Place place, const char *problem)
 {
-    add_note(findings, place, true, problem);
+    add_note(findings, place, REMEDY_REPAIR, problem);
 }
 
 void findings_skip(Findings *findings, Place place, const char *problem, Text statement)
 {
-    add_note(findings, place, false, problem);
+    add_note(findings, place, REMEDY_SKIP, problem);
     if (statement.length)
         g_string_append_c(g_string_append_len(findings->rejects, statement.data, (gssize)statement.length), '\n');
 }
@@ -105,11 +105,12 @@ static void tell_notes(Journal *journal, const Findings *findings)
     uint64_t repaired = journal->repaired, skipped = journal->skipped;
     for (guint i = 0; i < findings->notes->len; i++) {
         const Note *note = &g_array_index(findings->notes, Note, i);
-        if ((note->is_repair ? ++repaired : ++skipped) > JOURNAL_WARNINGS)
+        bool is_repair = note->remedy == REMEDY_REPAIR;
+        if ((is_repair ? ++repaired : ++skipped) > JOURNAL_WARNINGS)
             continue;
         g_autofree char *place = describe_place(journal, findings, note->place);
-        g_queue_push_tail(&journal->warnings, g_strdup_printf("%s: %s: %s", place,
-                                                              note->is_repair ? "repaired" : "skipped", note->problem));
+        g_queue_push_tail(&journal->warnings,
+                          g_strdup_printf("%s: %s: %s", place, is_repair ? "repaired" : "skipped", note->problem));
     }
 }
 
@@ -131,16 +132,13 @@ static void record(Journal *journal, Findings *findings)
     journal->lines_before += findings->n_lines;
 }
 
-static void record_waiting(Journal *journal, bool past_gaps)
+static void record_first_waiting(Journal *journal)
 {
-    for (Findings *next; (next = g_queue_peek_head(&journal->waiting));) {
-        if (next->sequence != journal->next_sequence && !past_gaps)
-            return;
-        if (!journal->error)
-            record(journal, next);
-        journal->next_sequence++;
-        findings_free(g_queue_pop_head(&journal->waiting));
-    }
+    Findings *findings = g_queue_pop_head(&journal->waiting);
+    if (!journal->error)
+        record(journal, findings);
+    journal->next_sequence++;
+    findings_free(findings);
 }
 
 void journal_add(Journal *journal, Findings *findings)
@@ -150,7 +148,9 @@ void journal_add(Journal *journal, Findings *findings)
     while (earlier && ((const Findings *)earlier->data)->sequence > findings->sequence)
         earlier = earlier->prev;
     g_queue_insert_after(&journal->waiting, earlier, findings);
-    record_waiting(journal, false);
+    for (const Findings *first;
+         (first = g_queue_peek_head(&journal->waiting)) && first->sequence == journal->next_sequence;)
+        record_first_waiting(journal);
     pthread_mutex_unlock(&journal->mutex);
 }
 
@@ -165,7 +165,8 @@ void journal_pass_over(Journal *journal, const char *name, const char *reason)
 bool journal_finish(Journal *journal, GError **error)
 {
     pthread_mutex_lock(&journal->mutex);
-    record_waiting(journal, true);
+    while (!g_queue_is_empty(&journal->waiting))
+        record_first_waiting(journal);
     if (journal->passed_over > JOURNAL_WARNINGS)
         g_queue_push_tail(&journal->warnings,
                           g_strdup_printf("passed over %" G_GUINT64_FORMAT " files in all", journal->passed_over));

@@ -41,7 +41,7 @@ static Library library = {.file = "libraptor2.so.0",
 enum { READ_SIZE = 16 << 10 };
 
 typedef struct {
-    Parser base;
+    DocumentParser base;
     const Document *document;
     PlainXml *xml;
     raptor_parser *grammar; /* NULL before the root, and while the rest of a bad description is skipped */
@@ -289,7 +289,7 @@ static bool start(RdfXml *rdf, GError **error)
     return rdf->xml;
 }
 
-static bool fill(Parser *parser, Harvest *harvest)
+static bool fill(DocumentParser *parser, Harvest *harvest)
 {
     RdfXml *rdf = (RdfXml *)parser;
     Findings *findings = harvest->findings;
@@ -311,7 +311,7 @@ static bool fill(Parser *parser, Harvest *harvest)
     return false;
 }
 
-static void free_rdfxml(Parser *parser)
+static void free_rdfxml(DocumentParser *parser)
 {
     RdfXml *rdf = (RdfXml *)parser;
     lock_world(rdf);
@@ -322,7 +322,7 @@ static void free_rdfxml(Parser *parser)
     g_free(rdf);
 }
 
-Parser *rdfxml_parser_new(const Document *document)
+DocumentParser *rdfxml_parser_new(const Document *document)
 {
     RdfXml *rdf = g_new(RdfXml, 1);
     *rdf = (RdfXml){.base = {fill, free_rdfxml}, .document = document, .arena = arena_new()};

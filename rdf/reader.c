@@ -15,8 +15,8 @@ struct Reader {
     atomic_bool stopped;
     pthread_mutex_t mutex; /* for all below */
     Walk *walk;
-    Document document; /* without a stream between documents */
-    Parser *parser;    /* NULL for lines */
+    Document document;      /* without a stream between documents */
+    DocumentParser *parser; /* NULL for lines */
     GString *rest_of_line;
     uint32_t n_documents;
     uint64_t n_pieces;
@@ -104,10 +104,12 @@ static bool take_piece(Reader *reader, ReaderLane *lane)
     findings->name = g_strdup(document->name);
     findings->document = lane->batch.document = reader->n_documents - 1;
     lane->input = document->input;
-    bool goes_on = reader->parser
-                       ? reader->parser->fill(reader->parser, &lane->harvest)
-                       : chunk_read(&lane->chunk, document, reader->rest_of_line, reader->budget, &findings->error) &&
-                             lane->chunk.length;
+    bool goes_on;
+    if (reader->parser)
+        goes_on = reader->parser->fill(reader->parser, &lane->harvest);
+    else
+        goes_on = chunk_read(&lane->chunk, document, reader->rest_of_line, reader->budget, &findings->error) &&
+                  lane->chunk.length > 0;
     if (findings->error)
         reader_stop(reader);
     if (!goes_on)

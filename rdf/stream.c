@@ -94,8 +94,7 @@ typedef struct {
     atomic_uint_least64_t *n_read;
 } FileStream;
 
-/* Reads rather than maps: mapped pages would count as the load's memory, and a file cut meanwhile would raise SIGBUS.
- */
+/* Does not map: the pages would count as the load's memory, and a file cut meanwhile would raise SIGBUS. */
 static bool read_file(Stream *stream, char *into, size_t size, size_t *got, GError **error)
 {
     FileStream *file = (FileStream *)stream;

@@ -1,4 +1,4 @@
-/* The RDF syntaxes that we read, and how to tell them apart. */
+/* The RDF syntaxes that we read. */
 #pragma once
 
 #include "base/error.h"

@@ -16,7 +16,7 @@ typedef struct {
 } Frame;
 
 typedef struct {
-    Parser base;
+    DocumentParser base;
     TurtleTerms terms;
     GArray *frames;
     Term graph;
@@ -96,7 +96,7 @@ static bool read_verb(Turtle *turtle, Frame *frame)
 {
     frame->state = AT_OBJECT;
     frame->predicate = RDF_TERM("type");
-    return turtle_accept_keyword(&turtle->terms, TEXT("a"), false) ||
+    return turtle_accept_keyword(&turtle->terms, TEXT("a"), IN_LOWER_CASE) ||
            turtle_iri(&turtle->terms, "a predicate", &frame->predicate);
 }
 
@@ -235,11 +235,11 @@ static bool start_statement(Turtle *turtle)
         return read_directive(turtle);
     if (lexer_peek(lexer, 0) == '{')
         return open_graph(turtle, (Term){0});
-    if (turtle_accept_keyword(terms, TEXT("prefix"), true))
+    if (turtle_accept_keyword(terms, TEXT("prefix"), IN_ANY_CASE))
         return turtle_declare_prefix(terms);
-    if (turtle_accept_keyword(terms, TEXT("base"), true))
+    if (turtle_accept_keyword(terms, TEXT("base"), IN_ANY_CASE))
         return turtle_declare_base(terms);
-    return turtle_accept_keyword(terms, TEXT("graph"), true) ? read_graph_name(turtle) : read_subject(turtle);
+    return turtle_accept_keyword(terms, TEXT("graph"), IN_ANY_CASE) ? read_graph_name(turtle) : read_subject(turtle);
 }
 
 /* Passes a string or an IRI. If it is left open on a line that ends with a dot, stops on that dot. */
@@ -350,7 +350,7 @@ static void move_texts(Turtle *turtle, Arena *arena)
     }
 }
 
-static bool fill(Parser *parser, Harvest *harvest)
+static bool fill(DocumentParser *parser, Harvest *harvest)
 {
     Turtle *turtle = (Turtle *)parser;
     turtle->terms.window.harvest = harvest;
@@ -363,7 +363,7 @@ static bool fill(Parser *parser, Harvest *harvest)
     return true;
 }
 
-static void free_turtle(Parser *parser)
+static void free_turtle(DocumentParser *parser)
 {
     Turtle *turtle = (Turtle *)parser;
     turtle_terms_clear(&turtle->terms);
@@ -372,7 +372,7 @@ static void free_turtle(Parser *parser)
     g_free(turtle);
 }
 
-Parser *turtle_parser_new(const Document *document, Budget *budget)
+DocumentParser *turtle_parser_new(const Document *document, Budget *budget)
 {
     Turtle *turtle = g_new(Turtle, 1);
     *turtle = (Turtle){.base = {fill, free_turtle},

@@ -45,14 +45,14 @@ bool turtle_accept(TurtleTerms *terms, char byte)
     return window_next(&terms->window) == byte && lexer_accept(&terms->window.lexer, byte);
 }
 
-bool turtle_accept_keyword(TurtleTerms *terms, Text keyword, bool any_case)
+bool turtle_accept_keyword(TurtleTerms *terms, Text keyword, KeywordCase letters)
 {
-    if ((window_next(&terms->window) | 0x20) != keyword.data[0])
+    if ((window_next(&terms->window) | ('a' - 'A')) != keyword.data[0])
         return false;
     Lexer ahead = terms->window.lexer;
     Text word = lexer_word(&ahead);
     if (word.length != keyword.length || lexer_peek(&ahead, 0) == ':' ||
-        (any_case ? g_ascii_strncasecmp : strncmp)(word.data, keyword.data, word.length) != 0)
+        (letters == IN_ANY_CASE ? g_ascii_strncasecmp : strncmp)(word.data, keyword.data, word.length) != 0)
         return false;
     terms->window.lexer.at = ahead.at;
     return true;
@@ -157,10 +157,10 @@ static bool read_literal(TurtleTerms *terms, Term *term)
     return true;
 }
 
-static bool accept_boolean(TurtleTerms *terms, Text word, Term *term)
+static bool accept_boolean(TurtleTerms *terms, const Term *boolean, Term *term)
 {
-    *term = (Term){TERM_TYPED, word, TEXT(XSD_NAMESPACE "boolean")};
-    return turtle_accept_keyword(terms, word, false);
+    *term = *boolean;
+    return turtle_accept_keyword(terms, boolean->value, IN_LOWER_CASE);
 }
 
 bool turtle_value(TurtleTerms *terms, const char *role, Term *term)
@@ -173,7 +173,7 @@ bool turtle_value(TurtleTerms *terms, const char *role, Term *term)
         term->value = arena_text(lexer->arena, term->value);
         return true;
     }
-    return accept_boolean(terms, next == 't' ? TEXT("true") : TEXT("false"), term) || turtle_node(terms, role, term);
+    return accept_boolean(terms, boolean_term(next == 't'), term) || turtle_node(terms, role, term);
 }
 
 static bool read_declared_iri(TurtleTerms *terms, Text *iri)

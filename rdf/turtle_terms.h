@@ -16,13 +16,16 @@ typedef struct {
 void turtle_terms_init(TurtleTerms *terms, const Document *document, Budget *budget);
 void turtle_terms_clear(TurtleTerms *terms);
 
+/* Fails with "expected WHAT, found ...". */
 bool turtle_expected(TurtleTerms *terms, const char *what);
 
 /* Passes space, and then `byte` if it is next. */
 bool turtle_accept(TurtleTerms *terms, char byte);
 
-/* The same for a keyword that is not the prefix of a name. */
-bool turtle_accept_keyword(TurtleTerms *terms, Text keyword, bool any_case);
+typedef enum { IN_LOWER_CASE, IN_ANY_CASE } KeywordCase;
+
+/* The same for a keyword that is not the prefix of a name. `keyword` is in lower case. */
+bool turtle_accept_keyword(TurtleTerms *terms, Text keyword, KeywordCase letters);
 
 /* `role` says what was expected. Each reads what the one before it does, and more. */
 bool turtle_iri(TurtleTerms *terms, const char *role, Term *term);

@@ -9,8 +9,7 @@ static bool needs_escape(unsigned char byte)
     return byte < ' ' || byte == '"' || byte == '\\' || byte == DELETE;
 }
 
-/* Tests eight bytes at once. Subtracting n from each byte sets a top bit that was clear only if some byte is below n.
- */
+/* Tests eight bytes at once. Subtracting n from each sets a top bit that was clear only if some byte is below n. */
 static bool word_needs_escape(const char *at)
 {
     const uint64_t ones = UINT64_C(0x0101010101010101);

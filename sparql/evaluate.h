@@ -29,10 +29,7 @@ void evaluator_set_solution(Evaluator *evaluator, uint64_t solution);
  * Results since then mean nothing, so call it before passing on a batch. */
 bool evaluator_check(const Evaluator *evaluator, GError **error);
 
-/* Scratch memory, which the caller may use too, as for value_to_term(). */
-Arena *evaluator_scratch(Evaluator *evaluator);
-
-/* Ends the life of all scratch memory. Call it once a batch. */
+/* Ends the life of the scratch memory, in which computed texts lie. Call it once a batch. */
 void evaluator_reset(Evaluator *evaluator);
 
 /* Whether equal rows always give equal results within a run. It does not look into the pattern of an EXISTS. */

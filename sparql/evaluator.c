@@ -63,11 +63,6 @@ bool evaluator_check(const Evaluator *evaluator, GError **error)
     return !evaluator->fatal;
 }
 
-Arena *evaluator_scratch(Evaluator *evaluator)
-{
-    return evaluator->scratch;
-}
-
 void evaluator_reset(Evaluator *evaluator)
 {
     arena_reset(evaluator->scratch);

@@ -1,4 +1,5 @@
 /* The simple functions on strings, and the hashes (SPARQL 1.1 Query, 17.4.3 and 17.4.6). Strings may hold NUL. */
+#include "rdf/iri.h"
 #include "rdf/number.h"
 #include "rdf/utf8.h"
 #include "sparql/functions.h"
@@ -84,7 +85,6 @@ Value function_find(const Call *call)
 
 Value function_encode_for_uri(const Call *call)
 {
-    static const char hex[] = "0123456789ABCDEF";
     Text text = call->args[0].term.value;
     char *encoded =
         value_is_text(&call->args[0]) ? evaluator_bytes(call->evaluator, text.length * strlen("%XX")) : NULL;
@@ -93,13 +93,10 @@ Value function_encode_for_uri(const Call *call)
     char *out = encoded;
     for (size_t i = 0; i < text.length; i++) {
         unsigned char byte = (unsigned char)text.data[i];
-        if (g_ascii_isalnum(byte) || byte == '-' || byte == '_' || byte == '.' || byte == '~') {
+        if (g_ascii_isalnum(byte) || byte == '-' || byte == '_' || byte == '.' || byte == '~')
             *out++ = (char)byte;
-        } else {
-            *out++ = '%';
-            *out++ = hex[byte / 16];
-            *out++ = hex[byte % 16];
-        }
+        else
+            out = put_percent_encoded(out, byte);
     }
     return value_string((Text){encoded, (size_t)(out - encoded)});
 }

@@ -122,7 +122,8 @@ static const Expr *parse_aggregate(Parser *parser, AggregateKind kind)
         aggregate.argument = parse_aggregate_argument(parser);
     aggregate.separator = kind == AGGREGATE_GROUP_CONCAT ? parse_separator(parser) : TEXT(" ");
     parser_expect(parser, ')', "')'");
-    Text text = {start, parser->n_unrepeatable == n_unrepeatable ? (size_t)(parser->scanner.previous_end - start) : 0};
+    bool can_be_shared = parser->n_unrepeatable == n_unrepeatable;
+    Text text = can_be_shared ? (Text){start, (size_t)(parser->scanner.previous_end - start)} : TEXT("");
     return parser_variable_expr(parser, parser_add_aggregate(parser, aggregate, text));
 }
 

@@ -40,7 +40,7 @@ bool level_sees_alias(const Level *level, Text name)
 
 Variable level_variable(Parser *parser, Level *level, Text name)
 {
-    while (level->star && level->parent)
+    while (level->star && level->parent) /* SELECT * keeps nothing to itself. */
         level = level->parent;
     const NameEntry *entry = name_map_find(level_sees_alias(level, name) ? &level->aliases : &level->names, name);
     if (entry)

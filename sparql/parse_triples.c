@@ -119,14 +119,11 @@ static void parse_objects(Parser *parser, TripleBlock *block, Node subject, Verb
     } while (parser_accept(parser, ','));
 }
 
-static void parse_properties(Parser *parser, TripleBlock *block, Node subject, bool required)
+static void parse_properties(Parser *parser, TripleBlock *block, Node subject)
 {
     Verb verb;
-    if (!parse_verb(parser, block, &verb)) {
-        if (required)
-            parser_expected(parser, "a predicate (a variable, IRI or 'a')");
-        return;
-    }
+    if (!parse_verb(parser, block, &verb))
+        parser_expected(parser, "a predicate (a variable, IRI or 'a')");
     parse_objects(parser, block, subject, verb);
     while (parser_accept(parser, ';')) {
         if (parse_verb(parser, block, &verb))
@@ -139,7 +136,7 @@ static Node parse_bracketed_blank(Parser *parser, TripleBlock *block)
     Node node = new_blank(parser, block, TEXT(""), parser_token(parser)->at);
     parser_advance(parser);
     if (!parser_at(parser, ']'))
-        parse_properties(parser, block, node, true);
+        parse_properties(parser, block, node);
     parser_expect(parser, ']', "';', ',' or ']' after the object");
     return node;
 }
@@ -200,7 +197,8 @@ bool parse_triples(Parser *parser, TripleBlock *block)
         if (!parse_node(parser, block, &subject))
             return false;
         /* A subject that brings triples of its own, as "[ :p 1 ]" does, may stand alone. */
-        parse_properties(parser, block, subject, block_size(block) == size_before);
+        if (block_size(block) == size_before || parser_at(parser, TOKEN_VARIABLE) || parser_at_path(parser))
+            parse_properties(parser, block, subject);
     } while (parser_accept(parser, '.'));
     return true;
 }

@@ -71,13 +71,15 @@ static UpdateOperation parse_delete_where(Parser *parser)
     return (UpdateOperation){.kind = UPDATE_MODIFY, .deleted = deleted, .where = where};
 }
 
-/* After DELETE if `deletes`, else after INSERT. `with` may be NULL. */
-static UpdateOperation parse_modify(Parser *parser, const Term *with, bool deletes)
+typedef enum { AFTER_DELETE, AFTER_INSERT } ModifyStart;
+
+/* `with` may be NULL. */
+static UpdateOperation parse_modify(Parser *parser, const Term *with, ModifyStart start)
 {
     UpdateOperation operation = {.kind = UPDATE_MODIFY};
-    if (deletes)
+    if (start == AFTER_DELETE)
         operation.deleted = parse_quad_template(parser, BLOCK_DELETE_TEMPLATE, with);
-    if (!deletes || parser_accept_word(parser, "INSERT"))
+    if (start == AFTER_INSERT || parser_accept_word(parser, "INSERT"))
         operation.inserted = parse_quad_template(parser, BLOCK_TEMPLATE, with);
     Dataset dataset = parse_dataset(parser, "USING");
     if (with && !dataset.defaults.given)
@@ -93,13 +95,13 @@ static UpdateOperation parse_with(Parser *parser)
     bool deletes = parser_accept_word(parser, "DELETE");
     if (!deletes && !parser_accept_word(parser, "INSERT"))
         parser_expected(parser, "DELETE or INSERT");
-    return parse_modify(parser, with, deletes);
+    return parse_modify(parser, with, deletes ? AFTER_DELETE : AFTER_INSERT);
 }
 
 static UpdateOperation parse_insert(Parser *parser)
 {
     if (!parser_accept_word(parser, "DATA"))
-        return parse_modify(parser, NULL, false);
+        return parse_modify(parser, NULL, AFTER_INSERT);
     return (UpdateOperation){UPDATE_INSERT_DATA, .inserted = parse_quad_template(parser, BLOCK_INSERT_DATA, NULL)};
 }
 
@@ -108,7 +110,7 @@ static UpdateOperation parse_delete(Parser *parser)
     if (parser_accept_word(parser, "WHERE"))
         return parse_delete_where(parser);
     if (!parser_accept_word(parser, "DATA"))
-        return parse_modify(parser, NULL, true);
+        return parse_modify(parser, NULL, AFTER_DELETE);
     return (UpdateOperation){UPDATE_DELETE_DATA, .deleted = parse_quad_template(parser, BLOCK_DELETE_DATA, NULL)};
 }
 

@@ -33,9 +33,10 @@ static void evaluate_line(Text line, Budget *budget)
     if (!extend || extend->kind != ALGEBRA_EXTEND || has_exists(extend->expr))
         return;
     g_autoptr(Evaluator) evaluator = evaluator_new("http://example.org/a/b", budget);
-    const Value *row = ARENA_NEW(evaluator_scratch(evaluator), Value, query->n_variables);
+    g_autoptr(Arena) arena = arena_new();
+    const Value *row = ARENA_NEW(arena, Value, query->n_variables);
     Value value = evaluate(evaluator, extend->expr, row);
-    check_value(&value, evaluator_scratch(evaluator));
+    check_value(&value, arena);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -18,6 +18,7 @@ static Budget budget;
 static atomic_bool cancelled;
 static Evaluator *evaluator;
 static GPtrArray *queries;
+static Arena *arena;
 
 static int start(void **state G_GNUC_UNUSED)
 {
@@ -25,6 +26,7 @@ static int start(void **state G_GNUC_UNUSED)
     budget_init(&budget, MEMORY_LIMIT, 0, &cancelled);
     evaluator = evaluator_new(BASE, &budget);
     queries = g_ptr_array_new_with_free_func((GDestroyNotify)query_free);
+    arena = arena_new();
     return 0;
 }
 
@@ -32,6 +34,7 @@ static int finish(void **state G_GNUC_UNUSED)
 {
     evaluator_free(evaluator);
     g_ptr_array_unref(queries);
+    arena_free(arena);
     return budget_left(&budget) != MEMORY_LIMIT;
 }
 
@@ -54,7 +57,7 @@ static Value value_of(const char *expression)
 
 static bool gives(const char *expression, Value actual, const char *expected)
 {
-    Term term = value_to_term(&actual, evaluator_scratch(evaluator));
+    Term term = value_to_term(&actual, arena);
     if (term_equal(&term, strcmp(expected, "error") == 0 ? &(Term){0} : parse(expected)->term))
         return true;
     print_error("%s gives '%.*s' '%.*s', not %s\n", expression, (int)term.value.length,
@@ -166,7 +169,7 @@ static Value in_new_run_after_seeding_glib(const char *expression)
     g_random_set_seed(1);
     g_autoptr(Evaluator) run = evaluator_new(NULL, &budget);
     Value value = evaluate(run, parse(expression), UNBOUND);
-    return value_copy(&value, evaluator_scratch(evaluator));
+    return value_copy(&value, arena);
 }
 
 static void runs_draw_different_values_whatever_the_state_of_the_process(void **state G_GNUC_UNUSED)
@@ -180,7 +183,7 @@ static void runs_draw_different_values_whatever_the_state_of_the_process(void **
 
 static const char *prefix_of(const char *pattern, const char *flags)
 {
-    return regex_literal_prefix(evaluator_scratch(evaluator), text_of(pattern), text_of(flags)).data;
+    return regex_literal_prefix(arena, text_of(pattern), text_of(flags)).data;
 }
 
 static void a_prefix_is_only_what_every_match_starts_with(void **state G_GNUC_UNUSED)

@@ -1,3 +1,4 @@
+/* The result formats, byte for byte. */
 #include "sparql/results.h"
 
 #include <setjmp.h>

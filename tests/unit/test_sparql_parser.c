@@ -1,3 +1,4 @@
+/* The algebra that the parser makes, written as S-expressions, and its errors and limits. */
 #include "sparql/parser.h"
 #include "sparql/print.h"
 
