@@ -183,6 +183,12 @@ static Text whole_lines(Text head)
     return (Text){head.data, length ? length : head.length};
 }
 
+/* For what whole_lines() has left. */
+static bool may_be_cut(Text head)
+{
+    return head.length > DETECT_HEAD_SIZE / 2;
+}
+
 static Detection reading(Syntax syntax, bool shows_rdf)
 {
     return (Detection){.syntax = syntax, .shows_rdf = shows_rdf};
@@ -203,7 +209,7 @@ static Detection weigh_trig_against_lines(Text head, Trial lines, Syntax named)
 {
     Trial trig = try_syntax(head, SYNTAX_TRIG);
     /* A head that was cut may end inside a statement, and that inside a graph. */
-    uint64_t excused = head.length > DETECT_HEAD_SIZE / 2 ? 2 : 0;
+    uint64_t excused = may_be_cut(head) ? 2 : 0;
     bool is_sound_trig = trig.good && trig.bad <= excused && trig.bad < lines.bad;
     if (!is_lines(named)) {
         bool is_trig = is_sound_trig || trig.good > lines.good + trig.bad || !lines.good;
@@ -214,10 +220,16 @@ static Detection weigh_trig_against_lines(Text head, Trial lines, Syntax named)
     return reading(overrules_name ? SYNTAX_TRIG : named, lines.good || trig.good);
 }
 
+/* SPARQL and ShEx start with PREFIX too, and their files often lie beside the data. */
+static bool directives_lead_to_data(Text head)
+{
+    return *first_token_of(head).at == '@' || may_be_cut(head) || try_syntax(head, SYNTAX_TRIG).good > 0;
+}
+
 static Detection detect_text(Text head, Syntax named)
 {
     if (starts_with_directive(head) && !is_lines(named))
-        return reading(is_turtle(named) ? named : SYNTAX_TRIG, true);
+        return reading(is_turtle(named) ? named : SYNTAX_TRIG, directives_lead_to_data(head));
     Trial lines = try_syntax(head, SYNTAX_NQUADS);
     bool is_mostly_quads = lines.with_graph > 1 && lines.with_graph * 2 >= lines.good + lines.bad;
     if (is_mostly_quads)

@@ -117,9 +117,10 @@ class Forms(InputTest):
 
     def test_a_folder_gives_its_rdf_files_and_names_the_others(self):
         self.put("data/deep/er/one.NT", TRIPLES[0].encode())
-        self.put("data/two", gzip.compress(TRIPLES[1].encode()))
+        self.put("data/two", gzip.compress(b"PREFIX : <http://e/>\n:s :p :o ."))
         others = {"notes.md": b"# Notes\nSee <http://e/s>.\n", "index.html": b"<html>", "pom.xml": b"<?xml ?><a/>",
-                  ".hidden.ttl": b"?", "letter.odt": zip_of({"manifest.rdf": rdfxml(text="not data")})}
+                  ".hidden.ttl": b"?", "letter.odt": zip_of({"manifest.rdf": rdfxml(text="not data")}),
+                  "ask.rq": b"PREFIX : <http://e/>\nASK {\n  :s :p :o .\n  :a :b :c .\n}\n"}
         for name, data in others.items():
             self.put("data/" + name, data)
         (self.folder / "data/deep/loop").symlink_to("..")
