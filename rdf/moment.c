@@ -228,7 +228,7 @@ static char *put_field(char *out, char separator, int number)
     return put_digits(out + 1, (uint64_t)number, 2);
 }
 
-static char *put_year(char *out, int64_t year)
+static inline char *put_year(char *out, int64_t year)
 {
     if (year < 0)
         *out++ = '-';
@@ -238,7 +238,7 @@ static char *put_year(char *out, int64_t year)
     return put_digits(out, (uint64_t)ABS(year), width);
 }
 
-static char *put_fraction(char *out, int64_t attoseconds)
+static inline char *put_fraction(char *out, int64_t attoseconds)
 {
     if (!attoseconds)
         return out;
@@ -261,22 +261,27 @@ size_t zone_spell(int zone, char buffer[ZONE_TEXT_SIZE])
     return ZONE_TEXT_SIZE;
 }
 
+/* For the types that have only some parts of a date. */
+static G_GNUC_NO_INLINE char *put_partial_date(char *out, const CivilTime *time, ValueType type)
+{
+    out = moment_has_part(type, PART_YEAR) ? put_year(out, time->year) : stpcpy(out, type == VALUE_DAY ? "--" : "-");
+    if (moment_has_part(type, PART_MONTH))
+        out = put_field(out, '-', time->month);
+    return moment_has_part(type, PART_DAY) ? put_field(out, '-', time->day) : out;
+}
+
 size_t moment_spell(const Value *value, char buffer[VALUE_SPELLING_SIZE])
 {
     CivilTime time = moment_civil_time(value->moment);
     ValueType type = value->type;
     char *out = buffer;
-    if (moment_has_part(type, PART_YEAR))
-        out = put_year(out, time.year);
+    if (type == VALUE_DATE_TIME || type == VALUE_DATE)
+        out = put_field(put_field(put_year(out, time.year), '-', time.month), '-', time.day);
     else if (type != VALUE_TIME)
-        out = stpcpy(out, type == VALUE_DAY ? "--" : "-");
-    if (moment_has_part(type, PART_MONTH))
-        out = put_field(out, '-', time.month);
-    if (moment_has_part(type, PART_DAY))
-        out = put_field(out, '-', time.day);
+        out = put_partial_date(out, &time, type);
     if (type == VALUE_DATE_TIME)
         *out++ = 'T';
-    if (moment_has_part(type, PART_TIME)) {
+    if (type == VALUE_DATE_TIME || type == VALUE_TIME) {
         out = put_field(put_field(put_digits(out, (uint64_t)time.hour, 2), ':', time.minute), ':', time.second);
         out = put_fraction(out, value->moment.attoseconds);
     }
