@@ -1,24 +1,23 @@
 """Repeats the experiment of the SAINT-DB paper, measures the optional indexes, and writes CSV files and plots."""
 import argparse
 import datetime
-import platform
-import re
 import sys
 import tempfile
 from pathlib import Path
 
-from eval import workloads
-from eval.bench.measure import cores, memory_bytes
+from eval import host, workloads
 from eval.experiments import EXPERIMENTS, Setting
 from eval.plots import plot_all
-from eval.programs import Failure, Programs, run
+from eval.processes import Failure
+from eval.programs import Programs
 from eval.results import Fact, Results
 from eval.tables import write_rows
-from eval.targets import Target, all_targets
+from eval.targets import all_targets
 from eval.timing import Effort
+from eval.verdicts import Target
 
-FULL_EFFORT = Effort(rounds=3, round_ms=30, timeout_seconds=20)
-QUICK_EFFORT = Effort(rounds=1, round_ms=0, timeout_seconds=60)
+FULL_EFFORT = Effort(least_runs=3, least_seconds=0.03, time_limit=20)
+QUICK_EFFORT = Effort(least_runs=1, least_seconds=0, time_limit=60)
 FULL_LOOKUP_SCALES, QUICK_LOOKUP_SCALES = [15, 150], [1]
 
 
@@ -41,12 +40,11 @@ def read_command_line() -> argparse.Namespace:
 
 
 def describe_machine(programs: Programs, quick: bool) -> list[Fact]:
-    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return [Fact("date", datetime.date.today().isoformat()),
-            Fact("version", run(programs.command("saint-query", "--version")).output.decode().strip()),
-            Fact("processor", model[1] if model else platform.machine()),
-            Fact("cores", str(cores())),
-            Fact("memory", f"{memory_bytes() / 2**30:.0f} GiB"),
+            Fact("version", programs.version()),
+            Fact("processor", host.processor()),
+            Fact("cores", str(host.cores())),
+            Fact("memory", f"{host.memory_gib():.0f} GiB"),
             Fact("effort", "quick" if quick else "full")]
 
 

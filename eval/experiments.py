@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from eval.phases import time_load
-from eval.programs import Argument, Failure, Programs, run
+from eval.library import time_load
+from eval.processes import Argument, Failure, output_of, run
+from eval.programs import Programs
 from eval.results import (DEFAULT, DONE, PAPER, REFUSED, STRATEGIES, TIMED_OUT, IndexBuild, LookupRun, OptionalRun,
                           Overhead, QueryRun)
-from eval.timing import Effort, Variant, compare
-from eval.workloads import ROOT, Workload, category_of
+from eval.timing import Effort
+from eval.variants import Variant, compare
+from eval.workloads import ROOT, UB, Workload, category_of
 
 OWN_QUERIES = ROOT / "eval/queries"
 ONE_SHOTS_PER_ROUND = 7
@@ -89,7 +91,7 @@ def measure_indexes(setting: Setting, workload: Workload) -> Iterator[IndexBuild
 
 
 def measure_overhead(setting: Setting, workload: Workload) -> Iterator[Overhead]:
-    programs, rounds = setting.programs, setting.effort.rounds
+    programs, rounds = setting.programs, setting.effort.least_runs
     bare, indexed = setting.scratch / "bare.saint", setting.scratch / "default.saint"
 
     def one_shot_ms(database: Path, strategy: str) -> float:
@@ -97,7 +99,7 @@ def measure_overhead(setting: Setting, workload: Workload) -> Iterator[Overhead]
                                            "--strategy", strategy)).seconds
 
     programs.build(bare, workload.data, *exact_index("0"))
-    timings = [time_load(programs.folder.parent / "lib/libsaint.so", indexed, workload.data) for _ in range(rounds)]
+    timings = [time_load(programs.library, indexed, workload.data) for _ in range(rounds)]
     loads = [(phases["indexing"], sum(phases.values())) for phases in timings]
     shots = [(one_shot_ms(bare, "none"), one_shot_ms(indexed, "m3")) for _ in range(rounds * ONE_SHOTS_PER_ROUND)]
     yield Overhead(workload.name, *(statistics.median(column) for pairs in (loads, shots) for column in zip(*pairs)))
@@ -122,7 +124,7 @@ def path_case(query: str, *predicates: str) -> OptionalCase:
 
 
 DCT, PG = "http://purl.org/dc/terms/", "http://www.gutenberg.org/2009/pgterms/"
-UB, RDF = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 KEYWORD_CASE = OptionalCase("text", "keyword", [], "keyword-by-regex")
 OPTIONAL_CASES = {
     "gutenberg": [KEYWORD_CASE,
@@ -160,7 +162,7 @@ def measure_lookups(setting: Setting, workload: Workload) -> Iterator[LookupRun]
         setting.programs.build_generated(database, "lubm", "--universities", scale)
         cost = add_index(setting, database, "vectors")
         triples = setting.programs.info(database)["triples"]
-        for pattern, *figures in csv.reader(run([setting.lookup_program, database]).output.decode().splitlines()):
+        for pattern, *figures in csv.reader(output_of([setting.lookup_program, database]).decode().splitlines()):
             tree_time, tree_pages, vector_time, vector_pages, most_pages = map(float, figures)
             yield LookupRun(workload.name, triples, pattern, tree_time, tree_pages, vector_time, vector_pages,
                             int(most_pages), *cost)

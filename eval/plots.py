@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 from eval.results import DEFAULT, DONE, PAPER, STRATEGIES, Results
 from eval.tables import ratio, show
 
-COLOURS = ["#999999", "#E69F00", "#56B4E9", "#0072B2", "#009E73", "#CC79A7", "#D55E00"]  # safe for the colour-blind
+# Safe for the colour-blind.
+COLOURS = ["#999999", "#E69F00", "#56B4E9", "#0072B2", "#009E73", "#CC79A7", "#D55E00"]
+BLUE, GREEN, PURPLE, RED = COLOURS[3:]
 MEASURES = {"page_reads": "page reads", "quads_read": "quads read", "ms": "milliseconds"}
 INDEX_TITLES = {PAPER: "the paper's index", DEFAULT: "the default index"}
 BAR_SPACE = 0.8
@@ -83,7 +85,7 @@ def plot_optional(results: Results, path: Path) -> None:
     figure = Figure(figsize=(9, 1.2 + 0.3 * len(speed_ups)), layout="constrained")
     axes = figure.subplots()
     bars = axes.barh(list(speed_ups), [value - 1 for value in speed_ups.values()], left=1,
-                     color=[COLOURS[3] if value >= 1 else COLOURS[6] for value in speed_ups.values()])
+                     color=[BLUE if value >= 1 else RED for value in speed_ups.values()])
     axes.bar_label(bars, [f"{show(value)}×" for value in speed_ups.values()], padding=3)
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set(xscale="log", xlabel="times as fast as without the index",

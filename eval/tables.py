@@ -52,6 +52,10 @@ def show(cell: object) -> str:
     return f"{cell:,}" if isinstance(cell, int) else str(cell)
 
 
+def megabytes(n_bytes: float) -> str:
+    return show(n_bytes / 1e6)
+
+
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A column with a number in it is set to the right. With no rows, a sentence says so."""
     body = list(rows)

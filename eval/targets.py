@@ -1,32 +1,12 @@
 """Holds the results against what the project aims for."""
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 from eval.results import DEFAULT, PAPER, QueryRun, Results
 from eval.tables import geometric_mean, ratio, show
+from eval.verdicts import Figure, Target, at_least, at_most
 
 Pairs = list[tuple[QueryRun, QueryRun]]
 LEAST_SPEED = 0.8
-
-
-@dataclass(frozen=True)
-class Target:
-    aim: str
-    figure: str
-    verdict: str
-
-
-def judge(aim: str, figures: Iterable[tuple[float, str]], bound: float, unit: str, at_least: bool = True) -> Target:
-    """Judges the worst of `figures`. Each comes with the place where it was measured, or with ""."""
-    aim = f"{aim}: at {'least' if at_least else 'most'} {show(bound)}{unit}"
-    measured = sorted((pair for pair in figures if not math.isnan(pair[0])), reverse=not at_least)
-    if not measured:
-        return Target(aim, "", "not measured")
-    misses = [place for figure, place in measured if (figure < bound if at_least else figure > bound)]
-    worst, place = measured[0]
-    remark = f"; {len(misses)} of {len(measured)} miss" if len(misses) > 1 else ""
-    return Target(aim, show(worst) + unit + (f" ({place}{remark})" if place else ""), "missed" if misses else "met")
 
 
 def gain(pairs: Pairs, measure: str) -> float:
@@ -41,14 +21,14 @@ def gain_with_empty(pairs: Pairs, measure: str) -> float:
 
 def judge_gain(aim: str, pairs: Pairs, measure: str, bound: float) -> Target:
     remark = f"{show(gain(pairs, measure))}× without the queries that read nothing"
-    return judge(aim, [(gain_with_empty(pairs, measure), remark)], bound, "×")
+    return at_least(aim, [(gain_with_empty(pairs, measure), remark)], bound, "×")
 
 
 def structured(pairs: Pairs) -> Pairs:
     return [pair for pair in pairs if pair[0].category == "C3"]
 
 
-def speeds(results: Results, workload: str, index: str = DEFAULT, strategy: str = "m3") -> Iterator[tuple[float, str]]:
+def speeds(results: Results, workload: str, index: str = DEFAULT, strategy: str = "m3") -> Iterator[Figure]:
     """Against the baseline, by query; 0 for one that ran out of time."""
     indexed = results.runs(workload, index, strategy)
     for query, plain in results.runs(workload, index, "none").items():
@@ -61,34 +41,33 @@ def index_targets(results: Results) -> list[Target]:
     return [
         judge_gain("LUBM, structured queries, fewer page reads", lubm, "page_reads", 3),
         judge_gain("LUBM, structured queries, fewer quads read", lubm, "quads_read", 4),
-        judge("LUBM, page reads for an answer that is empty by structure",
-              [(run.page_reads, run.query) for _, run in lubm if run.rows == 0], 0, "", at_least=False),
-        judge("CHAIN C50 with the full index, fewer page reads",
-              [(ratio(plain.page_reads, run.page_reads), "") for plain, run in longest], 10, "×"),
-        judge("Speed of every query against the baseline",
-              [speed for workload in results.workloads() for speed in speeds(results, workload)], LEAST_SPEED, "×"),
-        judge("The default index's share of every load",
-              [(100 * row.share_of_load, row.workload) for row in results.overhead], 100 / 3, "%", at_least=False),
-        judge("Time that it adds to a one-shot query",
-              [(row.added_ms, row.workload) for row in results.overhead], 5, " ms", at_least=False),
+        at_most("LUBM, page reads for an answer that is empty by structure",
+                [(run.page_reads, run.query) for _, run in lubm if run.rows == 0], 0),
+        at_least("CHAIN C50 with the full index, fewer page reads",
+                 [(ratio(plain.page_reads, run.page_reads), "") for plain, run in longest], 10, "×"),
+        at_least("Speed of every query against the baseline",
+                 [speed for workload in results.workloads() for speed in speeds(results, workload)], LEAST_SPEED, "×"),
+        at_most("The default index's share of every load",
+                [(100 * row.share_of_load, row.workload) for row in results.overhead], 100 / 3, "%"),
+        at_most("Time that it adds to a one-shot query",
+                [(row.added_ms, row.workload) for row in results.overhead], 5, " ms"),
     ]
 
 
 def optional_targets(results: Results) -> list[Target]:
-    def speed_ups(index: str, workload: str | None) -> list[tuple[float, str]]:
+    def speed_ups(index: str, workload: str | None) -> list[Figure]:
         return [(ratio(run.ms_without, run.ms_with), f"{run.workload} {run.query}") for run in results.optional
                 if run.index == index and workload in (None, run.workload)]
 
     lookups = [(run, f"{run.pattern} in {show(run.triples)} triples") for run in results.lookups]
     return [
-        judge("Speed of a keyword query on Gutenberg against REGEX", speed_ups("text", "gutenberg"), 50, "×"),
-        judge("Speed of every materialised path", speed_ups("paths", None), 2, "×"),
-        judge("Pages of any lookup by subject with vectors",
-              [(run.most_vector_pages, place) for run, place in lookups if run.pattern.startswith("s")], 3, "",
-              at_least=False),
-        judge("Speed of random lookups with vectors",
-              [(ratio(run.tree_nanoseconds, run.vector_nanoseconds), place) for run, place in lookups], 3, "×"),
-        judge("Speed of Gutenberg's recursive path with vectors", speed_ups("vectors", "gutenberg"), 2, "×"),
+        at_least("Speed of a keyword query on Gutenberg against REGEX", speed_ups("text", "gutenberg"), 50, "×"),
+        at_least("Speed of every materialised path", speed_ups("paths", None), 2, "×"),
+        at_most("Pages of any lookup by subject with vectors",
+                [(run.most_vector_pages, place) for run, place in lookups if run.pattern.startswith("s")], 3),
+        at_least("Speed of random lookups with vectors",
+                 [(ratio(run.tree_nanoseconds, run.vector_nanoseconds), place) for run, place in lookups], 3, "×"),
+        at_least("Speed of Gutenberg's recursive path with vectors", speed_ups("vectors", "gutenberg"), 2, "×"),
     ]
 
 

@@ -1,67 +1,72 @@
-"""Times several ways to answer one question, and checks that they agree."""
-import dataclasses
+"""How often a measurement is repeated, and how the repeats are summed up."""
+import math
 import statistics
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import TypeVar
 
-from eval.answers import Digest
-from eval.programs import Argument, Failure, Programs, Stats
+from eval.processes import Failure
+from eval.tables import show
 
-MOST_REPEATS = 1000
-SLOW_MS = 1000  # one run of such a query tells enough, unless a target rests on it
-TIMEOUT_MESSAGE = "time limit"
+Key = TypeVar("Key")
+Measure = Callable[[], float]  # makes one run, and returns its seconds
+
+
+def stopwatch(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Repeated measurements, in seconds."""
+    values: list[float]
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.values)
+
+    @property
+    def quartiles(self) -> tuple[float, float]:
+        if len(self.values) == 1:
+            return self.median, self.median
+        lower, _, upper = statistics.quantiles(self.values, method="inclusive")
+        return lower, upper
+
+    def __str__(self) -> str:
+        """Milliseconds, with half the interquartile range."""
+        lower, upper = self.quartiles
+        spread = f" ±{(upper - lower) / 2 / self.median:.0%}" if len(self.values) > 1 else ""
+        return show(self.median * 1000) + spread
 
 
 @dataclass(frozen=True)
 class Effort:
-    rounds: int
-    round_ms: float  # a quick query is repeated until a round has taken about this long
-    timeout_seconds: int
+    least_runs: int
+    least_seconds: float  # a quick thing is repeated for this long
+    time_limit: float  # for one run of a query
+    most_seconds: float = math.inf  # a slow thing is not run again after this long, even short of least_runs
 
-    def repeats(self, expected_ms: float) -> int:
-        """Three keep the first run, which warms up, out of the median. A slow query hardly notices that."""
-        least = 3 if expected_ms < 3 * self.round_ms else 1
-        return min(max(int(self.round_ms / max(expected_ms, 0.001)), least), MOST_REPEATS)
+    def wants_more(self, n_runs: int, seconds: float) -> bool:
+        return seconds < self.most_seconds and (n_runs < self.least_runs or seconds < self.least_seconds)
 
+    def take_turns(self, measures: Mapping[Key, Measure],
+                   on_failure: Callable[[Key, Failure], None] | None = None) -> dict[Key, Sample]:
+        """Runs each in turn, so that a slow spell hits them all. With `on_failure`, one that fails just drops out."""
+        values: dict[Key, list[float]] = {key: [] for key in measures}
+        spent = dict.fromkeys(measures, 0.0)
+        while turn := [key for key in values if self.wants_more(len(values[key]), spent[key])]:
+            for key in turn:
+                try:
+                    spent[key] += stopwatch(lambda: values[key].append(measures[key]()))
+                except Failure as failure:
+                    if not on_failure:
+                        raise
+                    on_failure(key, failure)
+                    del values[key]
+        return {key: Sample(runs) for key, runs in values.items()}
 
-@dataclass(frozen=True)
-class Variant:
-    database: Path
-    query: Path
-    options: Sequence[Argument] = ()
-    is_judged: bool = True  # a target rests on its time, so it gets every round and not just one
-
-    def __str__(self) -> str:
-        return " ".join([self.query.name, "on", self.database.name, *map(str, self.options)])
-
-
-def first_run(programs: Programs, variant: Variant, effort: Effort) -> tuple[Stats, Digest] | None:
-    try:
-        stats, answer = programs.query(variant.database, variant.query, *variant.options,
-                                       "--timeout", effort.timeout_seconds, keep_answer=True)
-    except Failure as failure:
-        if TIMEOUT_MESSAGE in str(failure):
-            return None
-        raise
-    return stats, Digest.of(answer)
-
-
-def compare(programs: Programs, variants: Sequence[Variant], effort: Effort) -> list[Stats | None]:
-    """Gives None for a variant that ran out of time. The variants take turns, so a slow spell hits them all."""
-    finished = {place: run for place, variant in enumerate(variants) if (run := first_run(programs, variant, effort))}
-    digests = {digest: variants[place] for place, (_, digest) in finished.items()}
-    if len(digests) > 1:
-        raise Failure("answers differ: " + "; ".join(f"{variant} has {digest.rows} rows"
-                                                     for digest, variant in digests.items()))
-    times: dict[int, list[float]] = {place: [] for place in finished}
-    for turn in range(effort.rounds):
-        for place, (first, _) in finished.items():
-            variant = variants[place]
-            if variant.is_judged or (turn == 0 and first.ms < SLOW_MS):
-                repeats = effort.repeats(min([first.ms, *times[place]]))
-                stats, _ = programs.query(variant.database, variant.query, *variant.options, "--repeat", repeats)
-                times[place].append(stats.ms)
-    timed = {place: dataclasses.replace(first, ms=statistics.median(times[place] or [first.ms]))
-             for place, (first, _) in finished.items()}
-    return [timed.get(place) for place in range(len(variants))]
+    def sample(self, measure: Measure) -> Sample:
+        return self.take_turns({None: measure})[None]

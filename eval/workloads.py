@@ -3,11 +3,13 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from eval.programs import Argument, Failure, Programs, run
+from eval.processes import Argument, Failure, run
+from eval.programs import Programs
 
 ROOT = Path(__file__).resolve().parents[1]
 NAMES = ["chain", "lubm", "southampton", "gutenberg", "watdiv", "nomisma", "vocabularies"]
 GENERATED = ["chain", "lubm"]
+UB = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
 SMALL_SCALE: dict[str, list[Argument]] = {"chain": ["--copies", 10], "lubm": ["--universities", 1]}
 
 
@@ -43,9 +45,8 @@ def prepare(name: str, data: Path | None, queries: Path | None, programs: Progra
     if data and data.suffix != ".zst":
         return Workload(name, data, find_queries(queries, name), "given")
     plain = scratch / (data.stem if data else f"{name}.nt")
-    with plain.open("wb") as file:
-        if data:
-            run(["zstd", "--decompress", "--stdout", data], file)
-        else:
-            run(programs.command("saint-gen", name, *(SMALL_SCALE[name] if small else [])), file)
+    if data:
+        run(["zstd", "--decompress", "--stdout", data], stdout=plain)
+    else:
+        run(programs.command("saint-gen", name, *(SMALL_SCALE[name] if small else [])), stdout=plain)
     return Workload(name, plain, find_queries(queries, name), "given" if data else "generated")

@@ -1,5 +1,7 @@
 """Each kind of query, write and deletion that a store should be tried on, over generated LUBM data."""
+import math
 import threading
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -7,22 +9,28 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from eval.programs import Failure
-from eval.tables import show
+from eval.answers import rows_of_csv
+from eval.processes import Failure
+from eval.timing import Measure, Sample, stopwatch
+from eval.workloads import UB
 
-from .contest import SPEED_UP, Contest, speed_up
-from .context import OWN_QUERIES, UB, Context
-from .endpoint import Client, Endpoint
-from .measure import Sample, stopwatch
-from .plots import plot
+from .contest import Contest
+from .context import OWN_QUERIES, Context
+from .endpoint import Client, Endpoint, NoAnswer
 from .report import Report
 from .saint import Saint
+from .standings import SPEED_UP, speed_up
 from .store import ServerStore, Store
 
-TIME_LIMIT_SECONDS = 600
+REQUEST_LIMIT_SECONDS = 60
+MOST_ROUNDS = 3
 N_WRITES, N_WRITERS, N_READERS, N_QUERIES = 200, 4, 2, 320
 GRAPH_TRIPLES, TRIPLES_PER_REQUEST = 20_000, 500
 NEW_GRAPH = "<urn:bench:new>"
+IN_NEW_GRAPH = f"FROM NAMED {NEW_GRAPH} {{ GRAPH {NEW_GRAPH} {{ ?s ?p ?o }} }}"
+INTERESTS = f"{{ ?s <{UB}researchInterest> ?o }}"
+
+Times = dict[str, dict[str, list[float]]]  # by task and store
 
 
 class ServerTrials:
@@ -34,7 +42,7 @@ class ServerTrials:
         self.n_written = 0
 
     def client(self) -> "closing[Client]":
-        return closing(Client(self.endpoint, TIME_LIMIT_SECONDS))
+        return closing(Client(self.endpoint, REQUEST_LIMIT_SECONDS))
 
     def in_parallel(self, n_clients: int, n_requests: int, request: Callable[[Client, int], object]) -> float:
         def work(first: int) -> None:
@@ -45,24 +53,27 @@ class ServerTrials:
         with ThreadPoolExecutor(n_clients) as pool:
             return stopwatch(lambda: list(pool.map(work, range(n_clients))))
 
-    def expect(self, count: int, pattern: str, dataset: str = "") -> None:
+    def count(self, where: str) -> int:
         with self.client() as client:
-            found = int(client.query(f"SELECT (COUNT(*) AS ?n) {dataset} {{ {pattern} }}").split()[-1].strip(b'"'))
-        if found != count:
-            raise Failure(f"left {found} triples in place of {count}")
+            return sum(int(row[0]) for row in rows_of_csv(client.query(f"SELECT (COUNT(*) AS ?n) {where}")))
+
+    def expect(self, count: int, where: str) -> None:
+        if (found := self.count(where)) != count:
+            raise Failure(f"left {found:,} triples in place of {count:,}")
 
     def queries(self, n_clients: int) -> float:
         return self.in_parallel(n_clients, N_QUERIES, lambda client, _: client.query(self.query))
 
     def writes(self, n_clients: int, n_requests: int = N_WRITES, n_triples: int = 1) -> float:
         def insert(client: Client, number: int) -> None:
-            first = self.n_written + number * n_triples
+            first = n_earlier + number * n_triples
             triples = (f'<urn:bench:s{i}> <urn:bench:p> "value {i}" .' for i in range(first, first + n_triples))
             client.update(f"INSERT DATA {{ GRAPH {NEW_GRAPH} {{ {' '.join(triples)} }} }}")
 
-        seconds = self.in_parallel(n_clients, n_requests, insert)
+        n_stored, n_earlier = self.count(IN_NEW_GRAPH), self.n_written
         self.n_written += n_requests * n_triples
-        self.expect(self.n_written, f"GRAPH {NEW_GRAPH} {{ ?s ?p ?o }}", f"FROM NAMED {NEW_GRAPH}")
+        seconds = self.in_parallel(n_clients, n_requests, insert)
+        self.expect(n_stored + n_requests * n_triples, IN_NEW_GRAPH)
         return seconds
 
     def writes_under_load(self) -> float:
@@ -80,13 +91,13 @@ class ServerTrials:
                 done.set()
                 readers.result()
 
-    def delete(self, update: str, pattern: str, dataset: str = "") -> float:
+    def delete(self, update: str, where: str) -> float:
         seconds = self.in_parallel(1, 1, lambda client, _: client.update(update))
-        self.expect(0, pattern, dataset)
+        self.expect(0, where)
         return seconds
 
-    def all(self) -> dict[str, Callable[[], float]]:
-        interests = f"?s <{UB}researchInterest> ?o"
+    def repeatable(self) -> dict[str, Measure]:
+        """Together they leave the data as it was."""
         return {
             **{f"{N_QUERIES} queries, {n} at a time": partial(self.queries, n) for n in (1, 4, 16)},
             f"{N_WRITES} one-triple writes": partial(self.writes, 1),
@@ -94,11 +105,12 @@ class ServerTrials:
             f"the same beside {N_READERS} busy readers": self.writes_under_load,
             f"{GRAPH_TRIPLES:,} triples, {TRIPLES_PER_REQUEST} a request":
                 partial(self.writes, 1, GRAPH_TRIPLES // TRIPLES_PER_REQUEST, TRIPLES_PER_REQUEST),
-            "delete the graph of those writes":
-                partial(self.delete, f"CLEAR GRAPH {NEW_GRAPH}", f"GRAPH {NEW_GRAPH} {{ ?s ?p ?o }}",
-                        f"FROM NAMED {NEW_GRAPH}"),
-            "delete all research interests": partial(self.delete, f"DELETE WHERE {{ {interests} }}", interests),
+            "delete the graph of those writes": partial(self.delete, f"CLEAR GRAPH {NEW_GRAPH}", IN_NEW_GRAPH),
         }
+
+    def in_order(self, n_rounds: int) -> list[tuple[str, Measure]]:
+        last = "delete all research interests", partial(self.delete, f"DELETE WHERE {INTERESTS}", INTERESTS)
+        return [*list(self.repeatable().items()) * n_rounds, last]
 
 
 def write_addition(triples: Path, addition: Path) -> None:
@@ -108,40 +120,51 @@ def write_addition(triples: Path, addition: Path) -> None:
             target.write(b"".join(islice(source, 1000)).replace(b".edu", b".example"))
 
 
-def run_size(context: Context, report: Report, millions: float) -> None:
-    def attempt(task: str, store: Store, trial: Callable[[], float]) -> None:
+def time_changes(contest: Contest, store: Store, addition: Path, times: Times) -> None:
+    def attempt(task: str, trial: Measure) -> None:
         try:
-            results.setdefault(task, {})[store.name] = seconds = trial()
-            report.record(contest.name, task, store.name, "once", Sample([seconds]))
+            if (store.name, task) not in contest.standings.faults:
+                seconds = trial()
+                times[task].setdefault(store.name, []).append(seconds)
         except Failure as failure:
-            contest.faults[store.name, task] = str(failure)
+            contest.standings.faults[store.name, task] = str(failure)
+            if isinstance(failure, NoAnswer):
+                raise Failure(f"left out, since the server gave no answer to '{task}'") from failure
 
-    def change(store: Store) -> None:
-        if store.can_append:
-            attempt("append a tenth as much again", store, lambda: store.load(addition).seconds)
-        if isinstance(store, ServerStore):
-            with store.serve() as endpoint:
-                for task, trial in ServerTrials(endpoint).all().items():
-                    attempt(task, store, trial)
+    contest.announce(f"{store.name} changes its data")
+    if store.can_append:
+        attempt("append a tenth as much again", lambda: store.load(addition, contest.context.load_limit).seconds)
+    if isinstance(store, ServerStore):
+        with contest.noting_failure(store, "the remaining changes"), store.serve() as endpoint:
+            for task, trial in ServerTrials(endpoint).in_order(min(MOST_ROUNDS, contest.effort.least_runs)):
+                attempt(task, trial)
 
-    results: dict[str, dict[str, float]] = {}
+
+def write_changes(report: Report, name: str, stores: list[str], times: Times) -> None:
+    rows = []
+    for task, runs in times.items():
+        samples = {store: Sample(values) for store, values in runs.items()}
+        for store, sample in samples.items():
+            report.record(name, task, store, "change", sample)
+        best = min((sample.median for store, sample in samples.items() if store != Saint.name), default=math.nan)
+        rows.append((task, *map(samples.get, stores),
+                     speed_up(best / samples[Saint.name].median) if Saint.name in samples else ""))
+    report.table(f"{name}: ms, concurrency and changes", ("Task", *stores, SPEED_UP), rows)
+    report.text("All but the append go over HTTP, so only the stores with a server take part in them.")
+
+
+def run_size(context: Context, report: Report, millions: float) -> None:
     triples, addition = context.generated(millions), context.scratch / "addition.nt"
     write_addition(triples, addition)
-    contest = Contest(triples.stem, triples, sorted(OWN_QUERIES.glob("*.rq")), context.effort)
-    contest.enter_all(context, change)
-    contest.write(report)
-    plot(contest, report.folder)
-    write_changes(report, contest, results)
-
-
-def write_changes(report: Report, contest: Contest, results: dict[str, dict[str, float]]) -> None:
-    rows = []
-    for task, times in results.items():
-        peers = [seconds for store, seconds in times.items() if store != Saint.name]
-        rows.append((task, *(show(times[store] * 1000) if store in times else "-" for store in contest.loads),
-                     speed_up(min(peers) / times[Saint.name] if peers and Saint.name in times else None)))
-    report.table(f"{contest.name}: ms, concurrency and changes", ("Task", *contest.loads, SPEED_UP), rows)
-    report.text("All but the append go over HTTP. Each store has its default durability; SAINT-DB syncs every commit.")
+    contest = Contest(context, report, triples.stem, sorted(OWN_QUERIES.glob("*.rq")))
+    times: Times = defaultdict(dict)
+    try:
+        with contest.reported():
+            contest.hold(triples)
+            for store in contest.loaded:
+                time_changes(contest, store, addition, times)
+    finally:
+        write_changes(report, triples.stem, [store.name for store in contest.loaded if store.can_append], times)
 
 
 def run_part(context: Context, report: Report) -> None:

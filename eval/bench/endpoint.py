@@ -10,12 +10,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eval.programs import Failure
-
-from .measure import Command
+from eval.processes import MESSAGE_LENGTH, Failure
 
 LOOPBACK = "127.0.0.1"
-START_SECONDS = 120
+START_SECONDS, STOP_SECONDS = 120, 10
+
+
+class NoAnswer(Failure):
+    """The server is gone, or may still be busy with the request."""
 
 
 def free_ports(count: int) -> list[int]:
@@ -26,26 +28,27 @@ def free_ports(count: int) -> list[int]:
     return ports
 
 
-def peak_bytes(process: "subprocess.Popen[bytes]") -> int:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]) * 1024
+def memory_of(pid: int, kind: str) -> int:
+    """In bytes. `kind` is a key in /proc/PID/status."""
+    return int(re.findall(kind + r":\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) * 1024
 
 
 @contextmanager
-def running_server(command: Command, log: Path, ready_text: str) -> Iterator["subprocess.Popen[bytes]"]:
-    """Runs `command` in the folder of `log`, from when `ready_text` shows there."""
+def running_server(command: list[str], log: Path, ready_text: str) -> Iterator[int]:
+    """Runs `command` in the folder of `log`, from when `ready_text` shows there. Gives the id of the process."""
     with open(log, "wb") as output:
         process = subprocess.Popen(command, cwd=log.parent, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + START_SECONDS
         while ready_text not in (text := log.read_text(errors="replace")):
             if process.poll() is not None or time.monotonic() > deadline:
-                raise Failure(f"the server did not start: {text[-300:]}")
+                raise Failure(f"the server did not start: {text[-MESSAGE_LENGTH:]}")
             time.sleep(0.05)
-        yield process
+        yield process.pid
     finally:
         process.terminate()
         try:
-            process.wait(30)
+            process.wait(STOP_SECONDS)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
@@ -54,6 +57,7 @@ def running_server(command: Command, log: Path, ready_text: str) -> Iterator["su
 @dataclass(frozen=True)
 class Endpoint:
     port: int
+    pid: int
     parameters: dict[str, str] = field(default_factory=dict)  # sent with every request
 
 
@@ -81,7 +85,8 @@ class Client:
             body = response.read()
         except (OSError, http.client.HTTPException) as error:
             self.connection.close()
-            raise Failure(str(error)) from error
+            raise NoAnswer(f"no answer within {self.connection.timeout:g} s" if isinstance(error, TimeoutError)
+                           else str(error)) from error
         if response.status >= 300:
             raise Failure(f"HTTP {response.status}: {body[:120].decode(errors='replace')}")
         return body

@@ -1,11 +1,15 @@
-"""Apache Jena's TDB2 (Debian's libapache-jena-java), through its command-line tools."""
-import re
+"""Apache Jena's TDB2 (Debian's libapache-jena-java), through its command-line tools and JenaSession.java."""
+import select
 import shutil
+import subprocess
 import zipfile
 from pathlib import Path
 
-from .answers import Answer, answer_of_csv
-from .measure import Command, Effort, Sample, Usage, run, run_with_memory
+from eval.answers import Answer, answer_of_csv
+from eval.processes import MESSAGE_LENGTH, NOWHERE, Argument, Command, Failure, Usage, run, run_with_memory
+from eval.timing import Effort, Sample
+
+from .endpoint import START_SECONDS
 from .store import ProgramStore
 
 JARS = Path("/usr/share/java")
@@ -19,49 +23,102 @@ LIBRARIES = """
 # Debian 12's jena-core.jar has Xerces' messages under this folder, but its classes look for them at the top, and
 # Jena does not start. A copy on the class path mends that.
 MISPLACED = "org/apache/jena/ext/"
-MOST_REPEATS = 500
+SESSION_SOURCE = Path(__file__).with_name("JenaSession.java")
+WARM_UP_SECONDS = 0.5
+
+
+class Session:
+    """A JVM that keeps the database open, and locked."""
+
+    def __init__(self, command: Command, log: Path) -> None:
+        self.log = log
+        with open(log, "wb") as messages:
+            self.process = subprocess.Popen([str(word) for word in command], bufsize=0, stdin=subprocess.PIPE,
+                                            stdout=subprocess.PIPE, stderr=messages)
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.communicate()
+
+    def read_line(self, limit: float) -> str:
+        assert self.process.stdout
+        if not select.select([self.process.stdout], [], [], limit)[0]:
+            raise Failure(f"no answer within {limit:g} s")
+        if not (line := self.process.stdout.readline()):
+            raise Failure(f"the JVM ended: {self.log.read_text(errors='replace')[:MESSAGE_LENGTH]}")
+        return line.decode()
+
+    def ask(self, fields: list[Argument], limit: float) -> str:
+        assert self.process.stdin
+        try:
+            self.process.stdin.write("\t".join(map(str, fields)).encode() + b"\n")
+        except BrokenPipeError:
+            pass  # reading tells why
+        return self.read_line(limit)
 
 
 class Jena(ProgramStore):
     name = "Jena"
+    settings = ("TDB2 with its parallel bulk loader, and statistics for its optimiser as part of the first load. Warm "
+                "runs share one JVM and use its clock, after every query has run once and a quick one for "
+                f"{WARM_UP_SECONDS:g} s more. Debian has no server for it.")
+    session: Session | None = None
 
     @staticmethod
     def is_installed() -> bool:
-        return bool(shutil.which("java")) and (JARS / "jena-cmds.jar").exists()
+        return bool(shutil.which("javac")) and (JARS / "jena-cmds.jar").exists()
 
-    def tool(self, name: str, *arguments: str | Path) -> Command:
+    def java(self, *arguments: Argument) -> Command:
         class_path = [*(JARS / f"{library}.jar" for library in LIBRARIES), self.folder / MISPLACED]
-        return ["java", "-cp", ":".join(map(str, class_path)), f"tdb2.{name}", "--loc", self.data, *arguments]
+        return ["java", "-cp", ":".join(map(str, class_path)), *arguments]
 
-    def load(self, triples: Path) -> Usage:
-        """Uses the parallel loader, then gives the optimiser its statistics."""
+    def tool(self, name: str, *arguments: Argument) -> Command:
+        return self.java(f"tdb2.{name}", "--loc", self.data, *arguments)
+
+    def load(self, triples: Path, limit: float | None) -> Usage:
         with zipfile.ZipFile(JARS / "jena-core.jar") as jar:
             jar.extractall(self.folder, [name for name in jar.namelist()
                                          if name.startswith(MISPLACED) and name.endswith(".properties")])
-        usage = run_with_memory(self.tool("tdbloader", "--loader=parallel", triples))
-        statistics = self.folder / "stats.opt"
-        seconds = run(self.tool("tdbstats"), stdout=statistics)
-        statistics.replace(self.data / "Data-0001/stats.opt")
+        usage = run_with_memory(self.tool("tdbloader", "--loader=parallel", triples), limit=limit)
+        statistics = self.data / "Data-0001/stats.opt"
+        if statistics.exists():
+            return usage
+        unfinished = self.folder / statistics.name  # tdbstats would read its own output
+        seconds = run(self.tool("tdbstats"), stdout=unfinished, limit=limit).seconds
+        unfinished.replace(statistics)
         return Usage(usage.seconds + seconds, usage.peak_bytes)
+
+    def run_in_session(self, query: Path, result_format: str, output: Path, limit: float) -> float:
+        """A failure ends the JVM, which may still be busy. The next query starts another."""
+        try:
+            if not self.session:
+                self.session = Session(self.java(SESSION_SOURCE, self.data), self.folder / "session.log")
+                self.session.read_line(START_SECONDS)
+            return float(self.session.ask([query, result_format, output], limit))
+        except Failure:
+            self.cool_down()
+            raise
 
     def answer(self, query: Path, time_limit: float) -> Answer:
         output = self.folder / "answer.csv"
-        run(self.tool("tdbquery", "--query", query, "--results", "csv"), stdout=output, limit=time_limit)
+        self.run_in_session(query, "csv", output, time_limit)
         return answer_of_csv(output.read_bytes())
 
     def command(self, query: Path) -> Command:
         return self.tool("tdbquery", "--query", query, "--results", "tsv")
 
-    def own_times(self, query: Path, count: int) -> list[float]:
-        log = self.folder / "times"
-        run([*self.command(query), "--time", f"--repeat={count}"], stderr=log)
-        return [float(seconds.replace(",", ".")) for seconds in re.findall(r"(?m)^Time: (\S+) sec", log.read_text())]
-
     def warm(self, query: Path, effort: Effort) -> Sample:
-        """The JVM's start varies too much to subtract, so this is Jena's own clock, after half the runs warm it up."""
-        times = self.own_times(query, 2)
-        repeats = min(MOST_REPEATS, int(max(1, 2 * effort.seconds) / max(times[-1], 1e-3)))
-        if repeats > 2:
-            times = self.own_times(query, repeats)
-        later = times[len(times) // 2:]
-        return Sample([max(sum(later), 1e-3) / len(later)])  # a mean, since that clock counts whole milliseconds
+        def run_once() -> float:
+            return self.run_in_session(query, "tsv", NOWHERE, effort.time_limit)
+
+        warming = Effort(1, WARM_UP_SECONDS, effort.time_limit).sample(run_once)
+        return warming if warming.median > effort.most_seconds else effort.sample(run_once)
+
+    def cool_down(self) -> None:
+        if self.session:
+            self.session.close()
+        self.session = None
+
+    def remove(self) -> None:
+        self.cool_down()
+        super().remove()

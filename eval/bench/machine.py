@@ -1,53 +1,74 @@
 """How well SAINT-DB uses the machine: a second thread, the distance from plain reading and copying, and streaming."""
-from functools import partial
+import os
+import statistics
+from collections.abc import Mapping
 
-from eval.tables import show
+from eval.processes import Command, run, run_with_memory
+from eval.tables import megabytes, show
+from eval.timing import Effort, Measure, Sample
+from eval.verdicts import at_least, at_most
+from eval.workloads import UB
 
 from .context import OWN_QUERIES, Context
-from .measure import Command, Sample, megabytes, run, run_with_memory
 from .report import Report
 
+THREAD_ROUNDS, FLOOR_ROUNDS = 15, 5
 EVERYTHING = "SELECT * { ?s ?p ?o }"
 HEAVY_QUERIES = {
     "scan, all written": EVERYTHING,
     "scan with a filter": 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o FILTER (CONTAINS(STR(?o), "7")) }',
     "join, all written": (OWN_QUERIES / "big-join.rq").read_text(),
     "join, counted": "SELECT (COUNT(*) AS ?n) { ?a ?p ?b . ?b ?q ?c . ?c ?r ?d }",
+    "join with GROUP BY": f"PREFIX ub: <{UB}> SELECT ?department (COUNT(*) AS ?n) "
+                          "{ ?x ub:memberOf ?department . ?x ub:takesCourse ?course . ?teacher ub:teacherOf ?course } "
+                          "GROUP BY ?department",
+    "join with DISTINCT": f"PREFIX ub: <{UB}> SELECT DISTINCT ?department ?teacher "
+                          "{ ?x ub:memberOf ?department . ?x ub:takesCourse ?course . ?teacher ub:teacherOf ?course }",
 }
 
 
-def timed(context: Context, command: Command) -> Sample:
-    return context.effort.sample(partial(run, command))
-
-
 def query_command(context: Context, text: str, *options: str) -> Command:
-    return [context.saint.bin / "saint-query", context.saint.database, text, *options]
+    return context.saint.programs.command("saint-query", context.saint.database, text, *options)
 
 
-def compare_threads(context: Context, report: Report) -> None:
+def timer(command: Command) -> Measure:
+    return lambda: run(command).seconds
+
+
+def in_turns(context: Context, n_rounds: int, measures: Mapping[str, Measure]) -> dict[str, Sample]:
+    """Gives each the same number of runs, however slow it is."""
+    return Effort(1 if context.is_quick else n_rounds, 0, context.effort.time_limit).take_turns(measures)
+
+
+def compare_threads(context: Context, report: Report, data: str) -> None:
     rows = []
     for name, text in HEAVY_QUERIES.items():
-        one, two = (timed(context, query_command(context, text, "--threads", count)) for count in "12")
-        report.record("lubm", name, context.saint.name, "1 thread", one)
-        report.record("lubm", name, context.saint.name, "2 threads", two)
-        rows.append((name, str(one), str(two)))
-        report.target(f"two threads to one: {name}", one.median / two.median, "×", at_least=1.6)
-    report.table("Generated lubm: ms, whole process", ("Query", "1 thread", "2 threads"), rows)
+        samples = in_turns(context, THREAD_ROUNDS, {"1 thread": timer(query_command(context, text, "--threads", "1")),
+                                                    "2 threads": timer(query_command(context, text, "--threads", "2"))})
+        for mode, sample in samples.items():
+            report.record(data, name, context.saint.name, mode, sample)
+        one, two = samples.values()
+        gain = statistics.median(slow / fast for slow, fast in zip(one.values, two.values))
+        rows.append((name, one, two, f"{show(gain)}×"))
+        report.target(at_least(f"{data}, two threads to one, {name}", [(gain, "")], 1.6, "×"))
+    report.table(f"{data}: ms, whole process", ("Query", "1 thread", "2 threads", "Gain"), rows)
+    report.text("One thread and two take turns. The gain is the median of the ratios within each pair of runs.")
 
 
-def compare_floors(context: Context, report: Report, workload: str) -> list[tuple[str, ...]]:
+def compare_floors(context: Context, report: Report, workload: str) -> list[tuple[object, ...]]:
+    def compare(task: str, ours: Measure, floor: Command) -> tuple[object, ...]:
+        samples = in_turns(context, FLOOR_ROUNDS, {context.saint.name: ours, "floor": timer(floor)})
+        for store, sample in samples.items():
+            report.record(workload, task, store, "process", sample)
+        our_time, floor_time = samples.values()
+        return workload, task, our_time, floor_time, f"{show(our_time.median / floor_time.median)}×"
+
     triples, answer = context.workload(workload).data, context.scratch / "answer.tsv"
-    load = context.effort.sample(lambda: context.saint.create(triples).seconds)
+    load = compare("load, beside wc -l", lambda: context.saint.create(triples).seconds, ["wc", "-l", triples])
     run(query_command(context, EVERYTHING), stdout=answer)
-    pairs = (("load, beside wc -l", load, timed(context, ["wc", "-l", triples])),
-             ("all triples as TSV, beside cat", timed(context, query_command(context, EVERYTHING)),
-              timed(context, ["cat", answer])))
+    output = compare("all triples as TSV, beside cat", timer(query_command(context, EVERYTHING)), ["cat", answer])
     answer.unlink()
-    for task, ours, floor in pairs:
-        report.record(workload, task, context.saint.name, "process", ours)
-        report.record(workload, task, "floor", "process", floor)
-    return [(workload, task, str(ours), str(floor), show(ours.median / floor.median) + "×")
-            for task, ours, floor in pairs]
+    return [load, output]
 
 
 def check_streaming(context: Context, report: Report) -> None:
@@ -58,12 +79,14 @@ def check_streaming(context: Context, report: Report) -> None:
         peaks[copies] = run_with_memory(query_command(context, text)).peak_bytes
     report.table(f"{context.workloads[-1]}: memory of a streamed answer", ("Answer", "Peak MB"),
                  [(f"every triple {copies} times", megabytes(peak)) for copies, peak in peaks.items()])
-    report.target("peak memory for an answer 8 times as long", peaks[16] / peaks[2], "×", at_most=1.25)
+    report.target(at_most("Peak memory for an answer 8 times as long", [(peaks[16] / peaks[2], "")], 1.25, "×"))
 
 
 def run_part(context: Context, report: Report) -> None:
-    context.saint.create(context.generated(context.millions[-1]))
-    compare_threads(context, report)
+    triples = context.generated(context.millions[-1])
+    context.saint.create(triples)
+    os.sync()  # or the writing of the generated file would go on behind the measurements
+    compare_threads(context, report, triples.stem)
     rows = [row for workload in context.workloads for row in compare_floors(context, report, workload)]
     report.table("Distance from the floor: ms", ("Data", "Task", "SAINT-DB", "Floor", "Times as long"), rows)
     check_streaming(context, report)

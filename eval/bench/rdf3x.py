@@ -2,10 +2,10 @@
 import re
 from pathlib import Path
 
-from eval.programs import Failure
+from eval.answers import Answer, answer_of_rows
+from eval.processes import Command, Failure, Usage, output_of, run, run_with_memory
+from eval.timing import Effort, Sample
 
-from .answers import Answer, answer_of_rows
-from .measure import Command, Effort, Sample, Usage, run, run_with_memory
 from .store import ProgramStore, time_per_repeat
 
 PROGRAMS = ("rdf3xload", "rdf3xquery", "rdf3xembedded")
@@ -31,28 +31,32 @@ def cell_text(cell: str) -> str:
 
 class Rdf3x(ProgramStore):
     name = "RDF-3X"
+    settings = ("It has no settings, no server and no program that appends. rdf3xquery is the whole process, and "
+                "rdf3xembedded gives the checked answers and the warm runs. Queries lose their comments and `a`.")
     can_append = False
 
     def __init__(self, scratch: Path, programs: Path) -> None:
         super().__init__(scratch)
         self.programs = programs
         self.database = self.data / "bench.rdf3x"
+        self.embedded = [programs / "rdf3xembedded", self.database]
 
-    def load(self, triples: Path) -> Usage:
-        return run_with_memory([self.programs / "rdf3xload", self.database, triples])
+    def load(self, triples: Path, limit: float | None) -> Usage:
+        return run_with_memory([self.programs / "rdf3xload", self.database, triples], limit=limit)
 
-    def run_embedded(self, query: Path, count: int, output: Path | None = None, limit: float | None = None) -> float:
-        requests = self.folder / "requests"
-        requests.write_text((translate(query.read_text()).replace("\\", "\\\\") + "\n") * count)
-        return run([self.programs / "rdf3xembedded", self.database], requests, output or Path("/dev/null"), limit)
+    def requests(self, query: Path, count: int) -> Path:
+        """The input that makes rdf3xembedded run `query` so many times."""
+        path = self.folder / "requests"
+        path.write_text((translate(query.read_text()).replace("\\", "\\\\") + "\n") * count)
+        return path
 
     def answer(self, query: Path, time_limit: float) -> Answer:
-        output = self.folder / "answer"
-        self.run_embedded(query, 1, output, time_limit)
-        _greeting, status, rest = output.read_bytes().decode(errors="replace").split("\n", 2)
+        output = output_of(self.embedded, stdin=self.requests(query, 1), limit=time_limit).decode(errors="replace")
+        _greeting, _, reply = output.partition("\n")
+        status, _, table = reply.partition("\n")
         if status != "ok":
-            raise Failure("cannot run it")
-        rows = ROW.findall(rest.removesuffix(END_OF_ANSWER))[1:]
+            raise Failure(f"refused: {status}")
+        rows = ROW.findall(table.removesuffix(END_OF_ANSWER))[1:]
         return answer_of_rows([cell_text(cell) for cell in CELL.findall(row)] for row in rows)
 
     def command(self, query: Path) -> Command:
@@ -61,4 +65,7 @@ class Rdf3x(ProgramStore):
         return [self.programs / "rdf3xquery", self.database, translated]
 
     def warm(self, query: Path, effort: Effort) -> Sample:
-        return time_per_repeat(lambda count: self.run_embedded(query, count), effort)
+        def run_times(count: int) -> float:
+            return run(self.embedded, stdin=self.requests(query, count), limit=2 * effort.time_limit).seconds
+
+        return time_per_repeat(run_times, effort)

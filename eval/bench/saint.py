@@ -3,38 +3,43 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .answers import Answer, answer_of_csv
+from eval.answers import Answer, answer_of_csv
+from eval.processes import Command, Usage, output_of, run, run_with_memory
+from eval.programs import Programs
+from eval.timing import Effort, Sample
+
 from .endpoint import Endpoint, free_ports, running_server
-from .measure import Command, Effort, Sample, Usage, run, run_with_memory
 from .store import ProgramStore, ServerStore, time_per_repeat
 
 
 class Saint(ProgramStore, ServerStore):
     name = "SAINT-DB"
+    settings = ("Default settings, with the structural index built and no optional one. Warm runs turn every answer "
+                "into text, and write one of them. Every commit is synced.")
 
-    def __init__(self, scratch: Path, build: Path) -> None:
+    def __init__(self, scratch: Path, programs: Programs) -> None:
         super().__init__(scratch)
-        self.bin = build / "bin"
-        self.library = build / "lib/libsaint.so"
+        self.programs = programs
         self.database = self.data / "bench.saint"
 
-    def load(self, triples: Path) -> Usage:
-        return run_with_memory([self.bin / "sim-build", self.database, triples])
+    def load(self, triples: Path, limit: float | None) -> Usage:
+        return run_with_memory(self.programs.command("sim-build", self.database, triples), limit=limit)
 
     def answer(self, query: Path, time_limit: float) -> Answer:
-        output = self.folder / "answer.csv"
-        run([*self.command(query), "--format", "csv"], stdout=output, limit=time_limit)
-        return answer_of_csv(output.read_bytes())
+        return answer_of_csv(output_of([*self.command(query), "--format", "csv"], limit=time_limit))
 
     def command(self, query: Path) -> Command:
-        return [self.bin / "saint-query", self.database, "-f", query]
+        return self.programs.command("saint-query", self.database, "-f", query)
 
     def warm(self, query: Path, effort: Effort) -> Sample:
-        return time_per_repeat(lambda count: run([*self.command(query), "--repeat", str(count)]), effort)
+        def run_times(count: int) -> float:
+            return run([*self.command(query), "--repeat", count], limit=2 * effort.time_limit).seconds
+
+        return time_per_repeat(run_times, effort)
 
     @contextmanager
     def serve(self) -> Iterator[Endpoint]:
         port, = free_ports(1)
-        command: Command = [self.bin / "saint-serve", self.database, "--port", str(port), "--writable"]
-        with running_server(command, self.folder / "server.log", "http://"):
-            yield Endpoint(port)
+        command = self.programs.command("saint-serve", self.database, "--port", port, "--writable")
+        with running_server(command, self.folder / "server.log", "http://") as pid:
+            yield Endpoint(port, pid)

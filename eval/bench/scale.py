@@ -1,51 +1,51 @@
 """Loads of growing size under one memory budget."""
-import json
-import subprocess
 from pathlib import Path
-from typing import IO
 
-from eval.programs import Failure
-from eval.tables import show
+from eval.processes import Stream, Usage, run_with_memory
+from eval.tables import megabytes
+from eval.timing import Sample
+from eval.verdicts import at_most
 
-from .context import Context
-from .measure import Command, Sample, Usage, megabytes, run_with_memory
+from .context import Context, lubm_of_size
 from .report import Report
 
 BUDGET = "512M"
+MOST_MIB = 640
 HUGE_MILLIONS = 100
 HEADER = ("Triples", "Seconds", "Peak MiB", "Size MB")
 
 
-def load(context: Context, report: Report, source: Path | IO[bytes]) -> tuple[Usage, tuple[str, ...]]:
+def load(context: Context, report: Report, source: Stream) -> tuple[Usage, tuple[object, ...]]:
     saint = context.saint
     saint.remove()
     saint.data.mkdir(parents=True)
-    command: Command = [saint.bin / "sim-build", saint.database, "--memory", BUDGET]
+    command = saint.programs.command("sim-build", saint.database, "--memory", BUDGET)
     if isinstance(source, Path):
         usage = run_with_memory([*command, source])
     else:
-        usage = run_with_memory([*command, "-"], source)
-    info = subprocess.check_output([saint.bin / "saint-admin", "info", saint.database, "--json"])
-    triples = json.loads(info)["triples"]
+        usage = run_with_memory([*command, "-", "--format", "ntriples"], stdin=source)
+    triples = saint.programs.info(saint.database)["triples"]
     report.record(f"lubm, {triples} triples", f"load within {BUDGET}", saint.name, "process", Sample([usage.seconds]))
-    return usage, (f"{triples:,}", show(usage.seconds), show(usage.peak_bytes / 2**20), megabytes(saint.size()))
+    return usage, (triples, usage.seconds, usage.peak_bytes / 2**20, megabytes(saint.size()))
+
+
+def judge_memory(report: Report, millions: float, usage: Usage) -> None:
+    report.target(at_most(f"Peak memory for {millions:g} million triples with --memory {BUDGET}",
+                          [(usage.peak_bytes / 2**20, "")], MOST_MIB, " MiB"))
 
 
 def run_part(context: Context, report: Report) -> None:
     usages, rows = zip(*(load(context, report, context.generated(millions)) for millions in context.millions))
     report.table(f"Generated lubm with --memory {BUDGET}", HEADER, rows)
     small, large = context.millions[0], context.millions[-1]
-    report.target(f"peak memory at {large:g} million", usages[-1].peak_bytes / 2**20, " MiB", at_most=640)
-    report.target(f"time for {large:g} million to that for {small:g}", usages[-1].seconds / usages[0].seconds, "×",
-                  at_most=1.5 * large / small)
+    judge_memory(report, large, usages[-1])
+    report.target(at_most(f"Time to load {large:g} million triples to that for {small:g}",
+                          [(usages[-1].seconds / usages[0].seconds, "")], 1.5 * large / small, "×"))
 
 
 def run_huge_part(context: Context, report: Report) -> None:
     """The text would fill about 17 GB, so it comes through a pipe, and the generator shares the cores."""
-    with subprocess.Popen(context.generator(HUGE_MILLIONS), stdout=subprocess.PIPE) as generator:
-        assert generator.stdout
-        usage, row = load(context, report, generator.stdout)
-    if generator.returncode != 0:
-        raise Failure("saint-gen failed")
+    with context.saint.programs.generating(*lubm_of_size(HUGE_MILLIONS)) as triples:
+        usage, row = load(context, report, triples)
     report.table(f"Generated lubm through a pipe with --memory {BUDGET}", HEADER, [row])
-    report.target(f"peak memory at {HUGE_MILLIONS} million", usage.peak_bytes / 2**20, " MiB", at_most=640)
+    judge_memory(report, HUGE_MILLIONS, usage)

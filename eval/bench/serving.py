@@ -1,5 +1,6 @@
 """The server on gutenberg: one faceted browser, many of them beside a writer, and a flood of small queries."""
 import itertools
+import math
 import random
 import re
 import resource
@@ -10,15 +11,15 @@ import urllib.parse
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from eval.programs import Failure
-from eval.tables import show
+from eval.answers import Answer, answer_of_csv
+from eval.processes import Failure, run
+from eval.tables import megabytes, show
+from eval.timing import Sample
+from eval.verdicts import at_least, at_most
 
-from .answers import answer_of_csv
 from .context import Context
-from .endpoint import LOOPBACK, Client, Endpoint, free_ports, running_server
-from .measure import Sample, megabytes, run
+from .endpoint import LOOPBACK, Client, Endpoint, memory_of
 from .report import Report
 from .store import ServerStore
 from .virtuoso import Virtuoso
@@ -31,10 +32,7 @@ WRITER_PAUSE_SECONDS = 0.02
 MEMORY_SAMPLES = 40
 N_SMALL_QUERIES = 300
 FLOOD_CONNECTIONS = 16
-
-# In units of the effort's seconds, so that --quick shortens them.
-CROWD_DURATION = 60
-FLOOD_DURATION = 10
+CROWD_SECONDS, FLOOD_SECONDS, QUICK_SECONDS = 60, 10, 2
 
 FLOOD_SCRIPT = """\
 local requests, sent = {}, 0
@@ -95,15 +93,10 @@ def write_until(deadline: float, client: Client, triples: str, tally: Tally) -> 
                 time.sleep(WRITER_PAUSE_SECONDS)
 
 
-def heap_bytes(pid: int) -> int:
-    """Leaves out pages of mapped files, which are the operating system's cache."""
-    return int(re.findall(r"RssAnon:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) * 1024
-
-
-def browse_in_crowd(context: Context, endpoint: Endpoint, pid: int, steps: list[Step],
+def browse_in_crowd(context: Context, endpoint: Endpoint, steps: list[Step],
                     triples: str) -> tuple[Tally, Tally, list[int]]:
     """Returns what the browsers and the writer saw, and the server's memory over time."""
-    seconds = CROWD_DURATION * context.effort.seconds
+    seconds = QUICK_SECONDS if context.is_quick else CROWD_SECONDS
     deadline = time.monotonic() + seconds
     browsers, writer, memory = Tally(), Tally(), []
     with ThreadPoolExecutor(N_CLIENTS + 1) as threads:
@@ -113,7 +106,7 @@ def browse_in_crowd(context: Context, endpoint: Endpoint, pid: int, steps: list[
                                        steps[start:] + steps[:start], browsers))
         for _ in range(MEMORY_SAMPLES):
             time.sleep(seconds / MEMORY_SAMPLES)
-            memory.append(heap_bytes(pid))
+            memory.append(memory_of(endpoint.pid, "RssAnon"))  # mapped files are the operating system's cache
         for job in jobs:
             job.result()
     return browsers, writer, memory
@@ -122,13 +115,12 @@ def browse_in_crowd(context: Context, endpoint: Endpoint, pid: int, steps: list[
 def measure_browsing(context: Context, report: Report, catalogue: Catalogue) -> None:
     chance = random.Random(SEED)
     steps = [step for _ in range(N_VISITS) for step in catalogue.visit(chance)]
-    saint, endpoint, alone = context.saint, Endpoint(free_ports(1)[0]), Tally()
-    command = [str(saint.bin / "saint-serve"), str(saint.database), "--port", str(endpoint.port), "--writable"]
-    with running_server(command, saint.folder / "server.log", "http://") as server:
+    saint, alone = context.saint, Tally()
+    with saint.serve() as endpoint:
         with closing(Client(endpoint, context.effort.time_limit)) as client:
             for step in steps:
                 take_step(client, step, alone)
-        crowd, writer, memory = browse_in_crowd(context, endpoint, server.pid, steps, catalogue.extra_triples)
+        crowd, writer, memory = browse_in_crowd(context, endpoint, steps, catalogue.extra_triples)
 
     tallies = {"one client": alone, f"{N_CLIENTS} clients": crowd, "the writer beside them": writer}
     report.table(f"Faceted browsing: a step is {len(steps[0])} queries",
@@ -142,10 +134,10 @@ def measure_browsing(context: Context, report: Report, catalogue: Catalogue) -> 
     peaks = [max(memory[start:start + quarter]) for start in range(0, MEMORY_SAMPLES, quarter)]
     report.table("The server's memory under the crowd", ("Quarter of the run", "Peak MB"),
                  [(str(number), megabytes(peak)) for number, peak in enumerate(peaks, 1)])
-    report.target("one client's step, 95th percentile", alone.percentile_95() * 1000, " ms", at_most=100)
-    report.target("errors", sum(len(tally.errors) for tally in tallies.values()), "", at_most=0)
-    report.target("wrong answers", len(alone.wrong) + len(crowd.wrong), "", at_most=0)
-    report.target("memory in the last quarter to the second", peaks[3] / peaks[1], "×", at_most=1.1)
+    n_faults = sum(len(tally.errors) + len(tally.wrong) for tally in tallies.values())
+    report.target(at_most("One client's step, 95th percentile", [(alone.percentile_95() * 1000, "")], 100, " ms"))
+    report.target(at_most("Errors and wrong answers while browsing", [(n_faults, "")], 0))
+    report.target(at_most("The server's memory, last quarter to second", [(peaks[3] / peaks[1], "")], 1.1, "×"))
 
 
 def small_queries(catalogue: Catalogue) -> list[str]:
@@ -168,11 +160,11 @@ def flood(context: Context, endpoint: Endpoint, queries: list[str]) -> tuple[flo
     script.write_text(FLOOD_SCRIPT)
     targets.write_text("".join(f"/sparql?{urllib.parse.urlencode({'query': text} | endpoint.parameters)}\n"
                                for text in queries))
-    duration = max(1, round(FLOOD_DURATION * context.effort.seconds))
+    duration = QUICK_SECONDS if context.is_quick else FLOOD_SECONDS
     cpu_before = children_cpu_seconds()
     seconds = run(["wrk", "--threads=1", f"--connections={FLOOD_CONNECTIONS}", f"--duration={duration}s",
                    "--header=Accept: application/sparql-results+json", f"--script={script}",
-                   f"http://{LOOPBACK}:{endpoint.port}", "--", targets], stdout=output)
+                   f"http://{LOOPBACK}:{endpoint.port}", "--", targets], stdout=output, limit=duration + 60).seconds
     summary = output.read_text()
     if "Non-2xx" in summary:
         raise Failure(f"some small queries failed: {summary}")
@@ -180,24 +172,30 @@ def flood(context: Context, endpoint: Endpoint, queries: list[str]) -> tuple[flo
 
 
 def measure_throughput(context: Context, report: Report, queries: list[str]) -> None:
-    if not shutil.which("wrk"):
-        raise Failure("install wrk to measure the throughput")
-    stores: list[ServerStore] = [context.saint, *(peer for peer in context.peers if isinstance(peer, Virtuoso))]
-    answers, rates, rows = [], {}, []
-    for store in stores:
+    def measure(store: ServerStore) -> tuple[object, ...]:
         if store is not context.saint:
-            store.create(context.workload("gutenberg").data)
+            store.create(context.workload("gutenberg").data, context.load_limit)
         with store.serve() as endpoint:
             with closing(Client(endpoint, context.effort.time_limit)) as client:
                 answers.append([answer_of_csv(client.query(text)) for text in queries])
-            rates[store.name], load = flood(context, endpoint, queries)
-        differing = sum(ours != theirs for ours, theirs in zip(answers[0], answers[-1]))
-        rows.append((store.name, show(rates[store.name]), f"{load:.0%}", str(differing)))
-        store.remove()
+            rates[store.name], share = flood(context, endpoint, queries)
+        return rates[store.name], f"{share:.0%}", sum(ours != theirs for ours, theirs in zip(answers[0], answers[-1]))
+
+    if not shutil.which("wrk"):
+        raise Failure("install wrk to measure the throughput")
+    answers: list[list[Answer]] = []
+    rates: dict[str, float] = {}
+    rows = [(context.saint.name, *measure(context.saint))]
+    for peer in (peer for peer in context.peers if isinstance(peer, ServerStore)):
+        try:
+            rows.append((peer.name, *measure(peer)))
+        except Failure as failure:
+            rows.append((peer.name, f"failed: {failure}", None, None))
+        peer.remove()
     report.table(f"{len(queries)} small queries in turn, on {FLOOD_CONNECTIONS} connections",
                  ("Store", "Answers a second", "wrk's share of a core", "Answers unlike ours"), rows)
-    theirs = rates.get(Virtuoso.name)
-    report.target("throughput to Virtuoso's", theirs and rates[context.saint.name] / theirs, "×", at_least=2)
+    speed = rates[context.saint.name] / (rates.get(Virtuoso.name) or math.nan)
+    report.target(at_least("Small queries a second, to Virtuoso's", [(speed, "")], 2, "×"))
 
 
 def run_part(context: Context, report: Report) -> None:

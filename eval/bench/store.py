@@ -1,34 +1,38 @@
 """What the benchmark needs from a store."""
+import os
 import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from .answers import Answer
+from eval.answers import Answer
+from eval.processes import Command, Usage
+from eval.timing import Effort, Sample
+
 from .endpoint import Endpoint
-from .measure import Command, Effort, Sample, Usage
 
 
 class Store(ABC):
     """Keeps one database in a folder of its own."""
     name: str
+    settings: str  # for the report
     can_append = True
 
     def __init__(self, scratch: Path) -> None:
         self.folder = scratch / self.name
         self.data = self.folder / "data"
 
-    def create(self, triples: Path) -> Usage:
+    def create(self, triples: Path, limit: float | None = None) -> Usage:
         self.remove()
         self.data.mkdir(parents=True)
-        return self.load(triples)
+        return self.load(triples, limit)
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     @abstractmethod
-    def load(self, triples: Path) -> Usage:
+    def load(self, triples: Path, limit: float | None) -> Usage:
         """Adds a file of N-Triples, and builds whatever the store's queries rely on."""
 
     def files(self) -> list[Path]:
@@ -37,6 +41,13 @@ class Store(ABC):
     def size(self) -> int:
         """Holes in sparse files do not count."""
         return sum(min(status.st_size, status.st_blocks * 512) for status in map(Path.stat, self.files()))
+
+    def evict(self) -> None:
+        """Drops the files from the operating system's cache. A host or a disk may still cache them."""
+        for path in self.files():
+            with open(path, "rb") as file:
+                os.fsync(file.fileno())
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 class ProgramStore(Store):
@@ -54,6 +65,9 @@ class ProgramStore(Store):
     def warm(self, query: Path, effort: Effort) -> Sample:
         """The time of one run among many in one process."""
 
+    def cool_down(self) -> None:
+        """Ends any process that answer() and warm() keep. Call it before running a command()."""
+
 
 class ServerStore(Store):
     """Speaks the SPARQL protocol."""
@@ -65,15 +79,13 @@ class ServerStore(Store):
 
 def time_per_repeat(run_times: Callable[[int], float], effort: Effort) -> Sample:
     """`run_times(n)` times a process that runs a query n times. Taking off one run leaves start-up out."""
-    single = min(run_times(1) for _ in range(3))
+    single = min(effort.sample(lambda: run_times(1)).values)
+    clear_of_noise = max(effort.least_seconds / 4, min(single, effort.least_seconds))
     repeats = 1
     extras: list[float] = []
-    while len(extras) < effort.least_runs:
+    while effort.wants_more(len(extras), sum(extras)):
         extras.append(run_times(1 + repeats) - single)
-        # Too little to tell from the noise of start-up.
-        if extras[-1] < max(effort.seconds / 4, min(single, effort.seconds)):
+        if extras[-1] < clear_of_noise:
             extras.clear()
             repeats *= 4
-        elif extras[-1] > 10 * effort.seconds:
-            break
     return Sample([seconds / repeats for seconds in extras])

@@ -1,22 +1,22 @@
 """What changes cost, and how much they slow later queries."""
-import ctypes
 import sqlite3
 from contextlib import closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from statistics import geometric_mean
 
-from eval.programs import Failure
-from eval.tables import show
+from eval.library import SAINT_OPEN_WRITE, Connection
+from eval.processes import run
+from eval.tables import geometric_mean, show
+from eval.timing import Sample, stopwatch
+from eval.verdicts import at_most
+from eval.workloads import UB
 
-from .context import UB, Context
-from .measure import Sample, run, stopwatch
+from .context import Context
 from .report import Report
 from .saint import Saint
 
 N_TRANSACTIONS, N_INSERTS = 200, 100_000
-SAINT_OPEN_WRITE = 1
 SAME_DURABILITY = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL"
 
 
@@ -26,31 +26,20 @@ def new_triple(number: int) -> tuple[str, str, str]:
 
 def time_transactions(saint: Saint) -> tuple[Sample, Sample]:
     """One triple through libsaint and one row through SQLite, in turns, each on a connection that stays open."""
-    library, db = ctypes.CDLL(str(saint.library)), ctypes.c_void_p()
-    library.saint_error.restype = ctypes.c_char_p
-
-    def check(status: int) -> None:
-        if status != 0:
-            raise Failure(library.saint_error(db).decode())
-
     ours, theirs = [], []
-    try:
-        check(library.saint_open(bytes(saint.database), SAINT_OPEN_WRITE, ctypes.byref(db)))
-        with closing(sqlite3.connect(saint.folder / "plain.sqlite", isolation_level=None)) as plain:
-            plain.executescript(f"{SAME_DURABILITY}; CREATE TABLE triples (s, p, o)")
-            for triple in map(new_triple, range(-N_TRANSACTIONS, 0)):
-                update = f"INSERT DATA {{ {' '.join(triple)} }}".encode()
-                ours.append(stopwatch(lambda: check(library.saint_update(db, update))))
-                theirs.append(stopwatch(partial(plain.execute, "INSERT INTO triples VALUES (?, ?, ?)", triple)))
-    finally:
-        library.saint_close(db)
+    with closing(Connection(saint.programs.library, saint.database, SAINT_OPEN_WRITE)) as connection, \
+            closing(sqlite3.connect(saint.folder / "plain.sqlite", isolation_level=None)) as plain:
+        plain.executescript(f"{SAME_DURABILITY}; CREATE TABLE triples (s, p, o)")
+        for triple in map(new_triple, range(-N_TRANSACTIONS, 0)):
+            ours.append(stopwatch(partial(connection.update, f"INSERT DATA {{ {' '.join(triple)} }}".encode())))
+            theirs.append(stopwatch(partial(plain.execute, "INSERT INTO triples VALUES (?, ?, ?)", triple)))
     return Sample(ours), Sample(theirs)
 
 
 def time_update(saint: Saint, text: str) -> float:
     request = saint.folder / "request.ru"
     request.write_text(text)
-    return run([saint.bin / "saint-update", saint.database, "-f", request])
+    return run(saint.programs.command("saint-update", saint.database, "-f", request)).seconds
 
 
 def change_one_percent(saint: Saint, triples: Path) -> float:
@@ -72,17 +61,16 @@ def compare_drift(context: Context, report: Report, name: str, triples: Path) ->
     saint.create(triples)
     change_seconds = change_one_percent(saint, triples)
     drifted = [saint.warm(query, context.effort) for query in queries]
-    reindex_seconds = run([saint.bin / "saint-admin", "reindex", saint.database])
+    reindex_seconds = saint.programs.admin("reindex", saint.database)
     fresh = [saint.warm(query, context.effort) for query in queries]
     for query, before, after in zip(queries, drifted, fresh):
         report.record(name, query.stem, saint.name, "drifted", before)
         report.record(name, query.stem, saint.name, "reindexed", after)
     report.table(f"{name}: ms, warm, after changing 1% of the triples", ("Query", "Drifted", "After reindex"),
-                 zip((query.stem for query in queries), map(str, drifted), map(str, fresh)))
+                 zip((query.stem for query in queries), drifted, fresh))
     report.text(f"The change took {show(change_seconds)} s and the reindex {show(reindex_seconds)} s.")
-    report.target(f"{name}: L08-L16 drifted to reindexed, geometric mean",
-                  geometric_mean(before.median / after.median for before, after in zip(drifted, fresh)), "×",
-                  at_most=1.5)
+    slowdown = geometric_mean(before.median / after.median for before, after in zip(drifted, fresh))
+    report.target(at_most(f"{name}, time of the structural queries, drifted to reindexed", [(slowdown, "")], 1.5, "×"))
 
 
 def compare_writes(saint: Saint, report: Report, name: str) -> None:
@@ -93,9 +81,9 @@ def compare_writes(saint: Saint, report: Report, name: str) -> None:
             (f"{N_INSERTS:,} triples with saint-update", saint.name, many)]
     for task, store, sample in rows:
         report.record(name, task, store, "write", sample)
-    report.table(f"{name}: writes", ("Task", "Store", "ms"), [tuple(map(str, row)) for row in rows])
-    report.target(f"{name}: a one-triple transaction to SQLite's", ours.median / theirs.median, "×", at_most=5)
-    report.target(f"{name}: {N_INSERTS:,} inserts", many.median, " s", at_most=2)
+    report.table(f"{name}: writes", ("Task", "Store", "ms"), rows)
+    report.target(at_most(f"{name}, a one-triple commit to SQLite's", [(ours.median / theirs.median, "")], 5, "×"))
+    report.target(at_most(f"{name}, {N_INSERTS:,} inserts", [(many.median, "")], 2, " s"))
 
 
 def run_part(context: Context, report: Report) -> None:

@@ -1,7 +1,5 @@
 """Visits to the books of gutenberg as the web page's faceted browser makes them, with answers worked out from the
 N-Triples file and no store. A writer adds and removes a few more books, so each answer has two right versions."""
-import csv
-import io
 import random
 import re
 from collections import Counter, defaultdict
@@ -9,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+
+from eval.answers import rows_of_csv
 
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 VALUE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#value>"
@@ -35,7 +35,7 @@ class Question:
     checks: list[Callable[[Rows], bool]]  # one for each state of the database
 
     def is_answered_by(self, answer: bytes) -> bool:
-        rows = list(csv.reader(io.StringIO(answer.decode(), newline="")))[1:]
+        rows = list(rows_of_csv(answer))
         return any(check(rows) for check in self.checks)
 
 

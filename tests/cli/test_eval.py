@@ -9,12 +9,12 @@ import unittest
 from programs import BIN, ROOT, ProgramTest
 
 sys.path.insert(0, str(ROOT))
-from eval import answers, programs, results, tables, targets, timing  # noqa: E402 (needs the path above)
+from eval import answers, processes, programs, results, tables, targets, timing, variants, verdicts  # noqa: E402
 
 
 class Arithmetic(unittest.TestCase):
     def test_answers_are_equal_as_multisets_of_rows(self):
-        digest = answers.Digest.of
+        digest = answers.answer_of_tsv
         self.assertEqual(digest(b"?a\n1\n_:b1\n"), digest(b"?a\n_:b2\n1\n"))
         self.assertNotEqual(digest(b"?a\n1\n1\n2\n"), digest(b"?a\n1\n2\n2\n"))
         self.assertNotEqual(digest(b'?a\n"_:b1"\n'), digest(b'?a\n"_:b2"\n'))
@@ -24,9 +24,9 @@ class Arithmetic(unittest.TestCase):
         self.assertTrue(math.isnan(tables.geometric_mean([])))
 
     def test_a_target_is_judged_by_its_worst_case(self):
-        self.assertEqual(targets.judge("Speed", [(3.0, "a"), (1.5, "b")], 2, "×"),
-                         targets.Target("Speed: at least 2×", "1.5× (b)", "missed"))
-        self.assertEqual(targets.judge("Pages", [(3, "a"), (1, "b")], 3, "", at_least=False).verdict, "met")
+        self.assertEqual(verdicts.at_least("Speed", [(3.0, "a"), (1.5, "b")], 2, "×"),
+                         verdicts.Target("Speed: at least 2×", "1.5× (b)", "missed"))
+        self.assertEqual(verdicts.at_most("Pages", [(3, "a"), (1, "b")], 3).verdict, "met")
         self.assertEqual({target.verdict for target in targets.all_targets(results.Results())}, {"not measured"})
 
 
@@ -38,10 +38,10 @@ class Evaluation(ProgramTest):
 
     def test_different_answers_stop_a_comparison(self):
         self.build(self.write("data.nt", "<x:a> <x:b> <x:c> .\n"))
-        variants = [timing.Variant(self.db, self.write(f"{part}.rq", f"SELECT (?{part} AS ?x) {{ ?s ?p ?o }}"))
-                    for part in "so"]
-        with self.assertRaisesRegex(programs.Failure, "answers differ"):
-            timing.compare(programs.Programs(BIN), variants, timing.Effort(1, 0, 60))
+        ways = [variants.Variant(self.db, self.write(f"{part}.rq", f"SELECT (?{part} AS ?x) {{ ?s ?p ?o }}"))
+                for part in "so"]
+        with self.assertRaisesRegex(processes.Failure, "answers differ"):
+            variants.compare(programs.Programs(BIN), ways, timing.Effort(1, 0, 60))
 
     @unittest.skipIf(os.environ.get("SAINT_SANITIZE"), "not applicable: it tests the Python code")
     def test_a_quick_run_fills_every_table_and_the_report(self):
