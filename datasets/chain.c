@@ -1,3 +1,4 @@
+/* The CHAIN data set of the SAINT-DB paper. Each IRI names the length of its chain, the copy and the step. */
 #include "datasets/generators.h"
 
 #include <inttypes.h>

@@ -1,4 +1,5 @@
-/* Method: give each blank node a colour that hashes its surroundings, until the colours separate no more nodes. If two
+/* Decides whether two graphs differ only in the labels of their blank nodes.
+ * Method: give each blank node a colour that hashes its surroundings, until the colours separate no more nodes. If two
  * nodes still share one, try each way to pair one of them with a node of the other graph, and refine again.
  * Invariant: an isomorphism keeps colours. Once all differ, they name the only candidate, which is checked exactly. */
 #include "tests/support/graph.h"

@@ -8,11 +8,12 @@ typedef struct {
 } Interned;
 
 static const Prefix PREFIXES[] = {
-    {{"", 0}, {TEST_NAMESPACE, sizeof TEST_NAMESPACE - 1}},
-    {{"rdf", 3}, {RDF_NAMESPACE, sizeof RDF_NAMESPACE - 1}},
-    {{"xsd", 3}, {XSD_NAMESPACE, sizeof XSD_NAMESPACE - 1}},
+    {STATIC_TEXT(""), STATIC_TEXT(TEST_NAMESPACE)},
+    {STATIC_TEXT("rdf"), STATIC_TEXT(RDF_NAMESPACE)},
+    {STATIC_TEXT("xsd"), STATIC_TEXT(XSD_NAMESPACE)},
 };
 
+/* Not the product's hash or table of terms, so that a fault there cannot make expected and found answers agree. */
 static guint hash_term(const void *key)
 {
     const Term *term = key;

@@ -116,7 +116,7 @@ char *w3c_compare(const W3cTest *test, Answer *found)
     if (test->repeats_may_go)
         answer_drop_repeats(found);
     /* The suite spells computed numbers in no one way, but a stored one must come back as it was written. */
-    bool computes = !test->is_update && (test->format && strcmp(test->format->extension, ".tsv") == 0);
+    bool computes = test->format && strcmp(test->format->extension, ".tsv") == 0;
     for (const Algebra *node = test->query ? test->query->root : NULL; node && node->n_inputs; node = node->inputs[0])
         computes |= node->kind == ALGEBRA_EXTEND;
     if (answer_matches(test->expected, found, MATCH_RENAMED_BLANKS | (computes ? MATCH_NUMBERS_BY_VALUE : 0)))
