@@ -2,13 +2,20 @@
 
 enum { GROWTH = 8 };
 
+/* A small budget must do for the chunks of many operators, and sorting one takes as much as a few more columns. */
+enum { CHUNKS_IN_BUDGET = 64, COLUMNS_FOR_SORTING = 4 };
+
+uint32_t chunk_rows_within(const Budget *budget, Vars columns, uint32_t batch_rows)
+{
+    size_t affordable = budget->limit / CHUNKS_IN_BUDGET / (columns.count + COLUMNS_FOR_SORTING) / sizeof(TermId);
+    return (uint32_t)CLAMP(affordable, batch_rows, BATCHES_PER_CHUNK * batch_rows);
+}
+
 void chunker_init(Chunker *chunker, const Op *owner)
 {
     const Exec *exec = owner->exec;
-    /* A small budget must do for several operators' chunks, and for sorting them. */
-    size_t affordable = exec->budget->limit / 64 / (owner->plan->input->columns.count + 4) / sizeof(TermId);
-    *chunker = (Chunker){.wanted = 1,
-                         .limit = (uint32_t)CLAMP(affordable, exec->batch_rows, BATCHES_PER_CHUNK * exec->batch_rows)};
+    *chunker = (Chunker){.wanted = exec->is_staged ? MAX_CHUNK_ROWS : 1,
+                         .limit = chunk_rows_within(exec->budget, owner->plan->input->columns, exec->batch_rows)};
     if (owner->plan->apply.one_row)
         chunker->limit = 1;
     table_init(&chunker->chunk, owner->plan->input->columns, exec->budget, "running the query");

@@ -12,6 +12,9 @@ typedef struct {
     uint32_t n_taken; /* of `pending` */
 } Chunker;
 
+/* The most rows that a chunk with these columns may have. */
+uint32_t chunk_rows_within(const Budget *budget, Vars columns, uint32_t batch_rows);
+
 void chunker_init(Chunker *chunker, const Op *owner);
 void chunker_clear(Chunker *chunker);
 void chunker_rewind(Chunker *chunker);

@@ -169,6 +169,8 @@ static void closure_rewind(Op *op)
     Search *search = (Search *)op;
     chunker_rewind(&search->chunker);
     forget_search(search);
+    if (op->exec->is_staged)
+        search->chunker.limit = 1;
 }
 
 static void closure_free(Op *op)

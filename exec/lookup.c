@@ -255,7 +255,7 @@ Op *lookup_open(Exec *exec, Plan *plan, const Feeder *feeder)
     lookup->width = plan->access.n_fixed - lookup->lead;
     lookup->one_match =
         plan->access.n_fixed == N_POSITIONS || (plan->as_set && vars_within(plan->columns, plan->input->possible));
-    if (plan->input->sorted_by == plan->sorted_by)
+    if (plan_is_merge_join(plan))
         lookup->chunker.limit = MIN(lookup->chunker.limit, BATCHES_PER_SORTED_CHUNK * exec->batch_rows);
     return &lookup->base;
 }

@@ -1,7 +1,5 @@
 #include "exec/operators.h"
 
-#include <time.h>
-
 const Batch NO_MORE_ROWS = {0};
 
 void exec_clear(Exec *exec)
@@ -32,9 +30,17 @@ void *op_new(size_t size, const OpVtable *vtable, Exec *exec, Plan *plan, const 
     op->vtable = vtable;
     op->exec = exec;
     op->plan = plan;
-    op->input = plan->input ? op_open(exec, plan->input, feeder) : NULL;
+    if (plan->input && plan->starts_stage == STAGE_NONE && plan->kind != PLAN_PARALLEL)
+        op->input = op_open(exec, plan->input, feeder);
     table_init(&op->out, plan->columns, exec->budget, "running the query");
     return op;
+}
+
+void op_attach(Op *stage, Op *input)
+{
+    while (stage->input)
+        stage = stage->input;
+    stage->input = input;
 }
 
 void op_free(Op *op)
@@ -56,21 +62,14 @@ void op_rewind(Op *op)
             op->vtable->rewind(op);
 }
 
-static int64_t nanoseconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-}
-
 static const Batch *next_measured(Op *op, GError **error)
 {
-    int64_t start = nanoseconds_now();
+    int64_t start = g_get_monotonic_time();
     uint64_t pages = store_counters(op->exec->store).page_reads;
     const Batch *batch = op->vtable->next(op, error);
     op->plan->actual.rows += batch ? batch->n_rows : 0;
     op->plan->actual.pages += store_counters(op->exec->store).page_reads - pages;
-    op->plan->actual.nanoseconds += nanoseconds_now() - start;
+    op->plan->actual.microseconds += g_get_monotonic_time() - start;
     return batch;
 }
 
@@ -78,6 +77,10 @@ const Batch *op_next(Op *op, GError **error)
 {
     if (!budget_check(op->exec->budget, error))
         return NULL;
+    if (op->exec->is_stopped && atomic_load_explicit(op->exec->is_stopped, memory_order_relaxed)) {
+        error_set(error, ERROR_CANCELLED, "cancelled");
+        return NULL;
+    }
     return op->exec->profiles ? next_measured(op, error) : op->vtable->next(op, error);
 }
 
@@ -91,6 +94,17 @@ const Batch *op_pick(Op *op, const Batch *from, const uint32_t *rows, uint32_t n
 {
     op->out.rows.n_rows = 0;
     return table_append_rows(&op->out, from, rows, n, error) ? &op->out.rows : NULL;
+}
+
+const Batch *op_lend_next(Op *op, const Batch *from, uint32_t *n_given)
+{
+    Batch *out = &op->out.rows;
+    g_assert(op->out.capacity == 0 && from->layout.count == out->layout.count);
+    for (uint32_t i = 0; i < out->layout.count; i++)
+        out->column[i] = from->column[i] + *n_given;
+    out->n_rows = MIN(op->exec->batch_rows, from->n_rows - *n_given);
+    *n_given += out->n_rows;
+    return out;
 }
 
 /* Not inlined, so that its rows are off the stack while the input runs. */

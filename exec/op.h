@@ -15,7 +15,9 @@ typedef struct {
     uint32_t n_variables;
     uint32_t batch_rows; /* at most MAX_BATCH_ROWS */
     uint32_t n_threads;
-    bool profiles; /* count into Plan.actual */
+    bool profiles;                 /* count into Plan.actual */
+    bool is_staged;                /* after a rewind, the order of the rows must not depend on what came before */
+    const atomic_bool *is_stopped; /* if not NULL, makes the operators fail once their rows are not wanted any more */
 
     Evaluator *evaluator; /* NULL until needed */
     Buffer row, values;   /* for evaluating */
@@ -63,6 +65,9 @@ struct Op {
 Op *op_open(Exec *exec, Plan *plan, const Feeder *feeder);
 void op_free(Op *op);
 
+/* op_open() stops at the start of a stage. This gives the stage its input, which it then owns. */
+void op_attach(Op *stage, Op *input);
+
 /* Lends from 1 to `batch_rows` rows until the next call on `op`. An empty batch is the end, and so are all after it.
  * Returns NULL and sets `error` on failure. */
 const Batch *op_next(Op *op, GError **error);
@@ -82,6 +87,10 @@ bool op_start_batch(Op *op, uint32_t n_rows, GError **error);
 
 /* The listed rows of `from`, as the operator's next batch. */
 const Batch *op_pick(Op *op, const Batch *from, const uint32_t *rows, uint32_t n, GError **error);
+
+/* The rows of `from` after the first `*n_given`, as the operator's next batch and with no copy. Adds their number to
+ * `*n_given`. `from` has the plan's columns. Only for an operator that never fills `out` itself. */
+const Batch *op_lend_next(Op *op, const Batch *from, uint32_t *n_given);
 
 /* Lists the rows of `batch` to keep, ascending, in `rows`, which has room for MAX_BATCH_ROWS. If it keeps
  * all, it need only count them. */

@@ -1,153 +1,218 @@
-/* Runs the branch on several threads, each with operators and a connection of its own, which take chunks of the one
- * input in turn. The threads work until each has a full table of rows or the input ends. They do not outlive a call. */
-#include "base/parallel.h"
-#include "exec/chunker.h"
-#include "exec/evaluation.h"
+/* Runs the stages under it on several threads; exec/conveyor.h has the method. The calling thread is worker 0, and
+ * takes a turn whenever no output is ready. The others each have a connection of their own. They start once the query
+ * has proved long, work ahead between calls as far as there is room, and end with the operator. */
 #include "exec/operators.h"
+#include "exec/worker.h"
 
 #include <pthread.h>
 
-enum { MAX_WORKERS = 16, BYTES_PER_WORKER = 2 * TERM_CACHE_BYTES, BATCHES_PER_TURN = 32 };
+enum {
+    MAX_WORKERS = 16,
+    BYTES_PER_WORKER_AND_STAGE = 64 << 20,
+    /* A connection and a thread cost about as much as this, so a shorter run does without. */
+    MICROSECONDS_ALONE = 700,
+    /* A source with this many batches is sure to take longer. */
+    LONG_SOURCE_BATCHES = 256,
+};
+
+typedef struct Parallel Parallel;
 
 typedef struct {
-    Exec exec;
-    Table chunk, rows;
-    Feeder feeder;
-    Op *branch;
-    bool is_running;
-} Worker;
+    Parallel *parallel;
+    Store *store;
+    Worker *worker;
+    pthread_t thread;
+    pthread_cond_t woken;
+    bool is_asleep;
+} Member;
 
-typedef struct {
+struct Parallel {
     Op base;
-    pthread_mutex_t lock; /* guards the input, `chunker` and `has_ended` */
-    Chunker chunker;
-    bool has_ended;
-    Worker *workers;
-    unsigned n_workers, current;
-    uint32_t n_given; /* of the current worker's rows */
-} Parallel;
+    int64_t start_time; /* 0 before the first call */
+    const Piece *piece;
+    uint32_t n_given; /* of that piece */
+    unsigned n_wanted;
 
-static bool take_chunk(Parallel *parallel, Worker *worker, GError **error)
+    pthread_mutex_t lock; /* guards the rest. It is POSIX's, which ThreadSanitizer understands. */
+    Conveyor *conveyor;
+    Member members[MAX_WORKERS];
+    unsigned n_members;
+    atomic_bool is_stopped; /* by `error`, by a stage that can give no row, or by the end of the operator */
+    GError *error;
+};
+
+static bool has_news_for_caller(const Parallel *parallel)
 {
-    pthread_mutex_lock(&parallel->lock);
-    bool done = parallel->has_ended || chunker_next(&parallel->chunker, parallel->base.input, error);
-    parallel->has_ended |= !done || !parallel->chunker.chunk.rows.n_rows;
-    worker->is_running = !parallel->has_ended;
-    if (worker->is_running) {
-        Table full = parallel->chunker.chunk;
-        parallel->chunker.chunk = worker->chunk;
-        worker->chunk = full;
+    return conveyor_has_output(parallel->conveyor) || conveyor_has_ended(parallel->conveyor);
+}
+
+static void wake_others(Parallel *parallel)
+{
+    for (unsigned number = 0; number < parallel->n_members; number++) {
+        Member *member = &parallel->members[number];
+        if (member->is_asleep && (parallel->is_stopped || (number == 0 && has_news_for_caller(parallel)) ||
+                                  conveyor_wants(parallel->conveyor, number))) {
+            member->is_asleep = false;
+            pthread_cond_signal(&member->woken);
+        }
     }
+}
+
+/* Takes one turn with the lock released, or sleeps until there may be one. */
+static void work_or_sleep(Parallel *parallel, unsigned number)
+{
+    Member *member = &parallel->members[number];
+    Turn turn;
+    if (!conveyor_take(parallel->conveyor, number, &turn)) {
+        member->is_asleep = true;
+        while (member->is_asleep)
+            pthread_cond_wait(&member->woken, &parallel->lock);
+        return;
+    }
+    wake_others(parallel);
     pthread_mutex_unlock(&parallel->lock);
-    op_rewind(worker->branch);
-    return done;
-}
-
-static bool work(void *context, size_t task, G_GNUC_UNUSED unsigned thread, GError **error)
-{
-    Parallel *parallel = context;
-    Worker *worker = &parallel->workers[task];
-    Batch *rows = &worker->rows.rows;
-    /* Rows with no columns take no room. */
-    uint32_t room = rows->layout.count ? BATCHES_PER_CHUNK * worker->exec.batch_rows : INT32_MAX / 2;
-    for (rows->n_rows = 0; rows->n_rows < room;) {
-        if (!worker->is_running && !take_chunk(parallel, worker, error))
-            return false;
-        if (!worker->is_running)
-            break;
-        const Batch *batch = op_next(worker->branch, error);
-        if (!batch || !table_append(&worker->rows, batch, 0, batch->n_rows, error))
-            return false;
-        worker->is_running = batch->n_rows;
+    g_autoptr(GError) error = NULL;
+    TurnResult result = worker_run(member->worker, &turn, &error);
+    pthread_mutex_lock(&parallel->lock);
+    conveyor_finish(parallel->conveyor, number, &turn, result != TURN_FULL);
+    if (!parallel->is_stopped && (result == TURN_FAILED || result == TURN_ENDED_ALL)) {
+        parallel->error = g_steal_pointer(&error);
+        parallel->is_stopped = true;
     }
-    return true;
+    wake_others(parallel);
 }
 
-static bool has_work(const Parallel *parallel)
+static void *run_member(void *context)
 {
-    bool found = !parallel->has_ended;
-    for (unsigned i = 0; i < parallel->n_workers; i++)
-        found |= parallel->workers[i].is_running;
-    return found;
+    Member *member = context;
+    Parallel *parallel = member->parallel;
+    pthread_mutex_lock(&parallel->lock);
+    while (!parallel->is_stopped)
+        work_or_sleep(parallel, (unsigned)(member - parallel->members));
+    pthread_mutex_unlock(&parallel->lock);
+    return NULL;
+}
+
+static Member *add_member(Parallel *parallel, Store *store)
+{
+    Member *member = &parallel->members[parallel->n_members++];
+    *member = (Member){.parallel = parallel,
+                       .store = store,
+                       .worker = worker_new(parallel->base.exec, store, parallel->conveyor, &parallel->is_stopped)};
+    pthread_cond_init(&member->woken, NULL);
+    return member;
+}
+
+static void remove_last_member(Parallel *parallel)
+{
+    Member *member = &parallel->members[--parallel->n_members];
+    worker_free(member->worker);
+    pthread_cond_destroy(&member->woken);
+    if (parallel->n_members > 0)
+        store_return_twin(parallel->base.exec->store, member->store);
+}
+
+/* With no connection or thread to be had, those that there are do the work. */
+static void add_thread(Parallel *parallel)
+{
+    Store *twin = store_borrow_twin(parallel->base.exec->store);
+    Member *member = twin ? add_member(parallel, twin) : NULL;
+    if (member && pthread_create(&member->thread, NULL, run_member, member) == 0) {
+        conveyor_set_workers(parallel->conveyor, parallel->n_members);
+        return;
+    }
+    if (member)
+        remove_last_member(parallel);
+    parallel->n_wanted = parallel->n_members;
+}
+
+/* One more each time that the run has lasted as long again as one costs. */
+static void consider_thread(Parallel *parallel)
+{
+    if (parallel->n_members < parallel->n_wanted &&
+        g_get_monotonic_time() - parallel->start_time > (int64_t)parallel->n_members * MICROSECONDS_ALONE)
+        add_thread(parallel);
+}
+
+static void start(Parallel *parallel)
+{
+    const Exec *exec = parallel->base.exec;
+    parallel->start_time = g_get_monotonic_time();
+    add_member(parallel, exec->store);
+    if (parallel->n_wanted > 1 &&
+        conveyor_stage_top(parallel->conveyor, 0)->rows >= (double)LONG_SOURCE_BATCHES * exec->batch_rows)
+        add_thread(parallel);
+}
+
+/* Leaves `parallel->piece` NULL at the end. */
+static bool fetch_piece(Parallel *parallel, GError **error)
+{
+    Conveyor *conveyor = parallel->conveyor;
+    pthread_mutex_lock(&parallel->lock);
+    if (!parallel->start_time)
+        start(parallel);
+    while (!parallel->is_stopped && !conveyor_has_ended(conveyor)) {
+        consider_thread(parallel);
+        if (conveyor_has_output(conveyor) && !conveyor_is_held_up_by(conveyor, 0))
+            break;
+        work_or_sleep(parallel, 0);
+    }
+    parallel->piece = parallel->is_stopped ? NULL : conveyor_next_output(conveyor);
+    parallel->n_given = 0;
+    wake_others(parallel);
+    bool is_well = !parallel->error;
+    if (!is_well)
+        g_propagate_error(error, g_error_copy(parallel->error));
+    pthread_mutex_unlock(&parallel->lock);
+    return is_well;
 }
 
 static const Batch *parallel_next(Op *op, GError **error)
 {
     Parallel *parallel = (Parallel *)op;
-    for (;;) {
-        for (; parallel->current < parallel->n_workers; parallel->current++, parallel->n_given = 0) {
-            const Batch *rows = &parallel->workers[parallel->current].rows.rows;
-            uint32_t first = parallel->n_given, n = MIN(op->exec->batch_rows, rows->n_rows - first);
-            parallel->n_given += n;
-            op->out.rows.n_rows = 0;
-            if (n)
-                return table_append(&op->out, rows, first, n, error) ? &op->out.rows : NULL;
-        }
-        if (!has_work(parallel))
-            return &NO_MORE_ROWS;
-        if (!parallel_for(parallel->n_workers, parallel->n_workers, work, parallel, error))
-            return NULL;
-        parallel->current = 0;
-    }
+    if ((!parallel->piece || parallel->n_given == parallel->piece->table.rows.n_rows) && !fetch_piece(parallel, error))
+        return NULL;
+    return parallel->piece ? op_lend_next(op, &parallel->piece->table.rows, &parallel->n_given) : &NO_MORE_ROWS;
 }
 
-static void parallel_rewind(Op *op)
+/* An operator's measures include those of its input, which at the start of a stage it has not seen. */
+static void add_earlier_stages_to_profile(const Parallel *parallel)
 {
-    Parallel *parallel = (Parallel *)op;
-    chunker_rewind(&parallel->chunker);
-    parallel->has_ended = false;
-    parallel->current = parallel->n_workers;
-    parallel->n_given = 0;
-    for (unsigned i = 0; i < parallel->n_workers; i++)
-        parallel->workers[i].is_running = false;
+    for (uint32_t stage = 1; stage < parallel->base.plan->n_stages; stage++) {
+        const Plan *earlier = conveyor_stage_top(parallel->conveyor, stage - 1);
+        for (Plan *plan = conveyor_stage_top(parallel->conveyor, stage); plan != earlier; plan = plan->input) {
+            plan->actual.pages += earlier->actual.pages;
+            plan->actual.microseconds += earlier->actual.microseconds;
+        }
+    }
 }
 
 static void parallel_free(Op *op)
 {
     Parallel *parallel = (Parallel *)op;
-    for (Worker *worker = parallel->workers; worker < parallel->workers + parallel->n_workers; worker++) {
-        op_free(worker->branch);
-        table_clear(&worker->chunk);
-        table_clear(&worker->rows);
-        exec_clear(&worker->exec);
-        term_table_free(worker->exec.terms);
-        if (worker->exec.store != op->exec->store)
-            store_return_twin(op->exec->store, worker->exec.store);
-    }
-    g_free(parallel->workers);
-    chunker_clear(&parallel->chunker);
+    pthread_mutex_lock(&parallel->lock);
+    parallel->is_stopped = true;
+    wake_others(parallel);
+    pthread_mutex_unlock(&parallel->lock);
+    for (unsigned number = 1; number < parallel->n_members; number++)
+        pthread_join(parallel->members[number].thread, NULL);
+    while (parallel->n_members)
+        remove_last_member(parallel);
+    add_earlier_stages_to_profile(parallel);
+    conveyor_free(parallel->conveyor);
+    g_clear_error(&parallel->error);
     pthread_mutex_destroy(&parallel->lock);
 }
 
-static void start_worker(Worker *worker, Store *store, const Op *owner)
-{
-    Exec *exec = owner->exec;
-    worker->exec = *exec;
-    worker->exec.store = store;
-    worker->exec.terms = term_table_new(store, exec->budget);
-    worker->exec.evaluator = evaluator_fork(exec_evaluator(exec));
-    worker->exec.row = worker->exec.values = (Buffer){0};
-    table_init(&worker->chunk, owner->plan->input->columns, exec->budget, "running the query");
-    table_init(&worker->rows, owner->plan->columns, exec->budget, "running the query");
-    worker->feeder = (Feeder){owner->plan, &worker->chunk.rows, NULL};
-    worker->branch = op_open(&worker->exec, owner->plan->branches[0], &worker->feeder);
-}
-
+/* It stands only where it runs once, and so is never rewound. */
 Op *parallel_open(Exec *exec, Plan *plan, const Feeder *feeder)
 {
-    static const OpVtable VTABLE = {parallel_next, parallel_rewind, parallel_free};
+    static const OpVtable VTABLE = {parallel_next, NULL, parallel_free};
     Parallel *parallel = op_new(sizeof(Parallel), &VTABLE, exec, plan, feeder);
-    pthread_mutex_init(&parallel->lock, NULL);
-    chunker_init(&parallel->chunker, &parallel->base);
-    parallel->chunker.limit = MIN(parallel->chunker.limit, BATCHES_PER_TURN * exec->batch_rows);
-    size_t affordable = CLAMP(budget_left(exec->budget) / BYTES_PER_WORKER, 1, MAX_WORKERS);
+    size_t affordable = budget_left(exec->budget) / BYTES_PER_WORKER_AND_STAGE / (plan->n_stages + 1);
     /* The counts of a profile are not guarded. */
-    size_t n_wanted = exec->profiles ? 1 : MIN(exec->n_threads, affordable);
-    parallel->workers = g_new0(Worker, n_wanted);
-    for (Store *twin; n_wanted > 1 && parallel->n_workers < n_wanted && (twin = store_borrow_twin(exec->store));)
-        start_worker(&parallel->workers[parallel->n_workers++], twin, &parallel->base);
-    if (!parallel->n_workers)
-        start_worker(&parallel->workers[parallel->n_workers++], exec->store, &parallel->base);
-    parallel_rewind(&parallel->base);
+    parallel->n_wanted = exec->profiles ? 1 : (unsigned)CLAMP(MIN(exec->n_threads, affordable), 1, MAX_WORKERS);
+    parallel->conveyor = conveyor_new(plan, exec->batch_rows, parallel->n_wanted, exec->budget);
+    pthread_mutex_init(&parallel->lock, NULL);
     return &parallel->base;
 }

@@ -50,7 +50,7 @@ Plan *plan_apply(Planner *planner, PlanKind kind, Plan *input, uint32_t level, u
     plan->branches = ARENA_NEW(planner->arena, Plan *, n_branches);
     plan->sorted_by = NO_VARIABLE;
     plan->apply.level = level;
-    plan->apply.row = kind == PLAN_UNION || kind == PLAN_PARALLEL ? NO_VARIABLE : planner_new_variable(planner);
+    plan->apply.row = kind == PLAN_UNION ? NO_VARIABLE : planner_new_variable(planner);
     return plan;
 }
 

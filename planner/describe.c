@@ -36,21 +36,19 @@ void describe_pattern(GString *out, const PlanRequest *request, const Pattern *p
 
 const char *describe_kind(const Plan *plan)
 {
-    static const char *const NAMES[N_PLAN_KINDS] = {[PLAN_VALUES] = "values",       [PLAN_FEED] = "outer rows",
-                                                    [PLAN_SCAN] = "scan",           [PLAN_LOOKUP] = "index join",
-                                                    [PLAN_HASH_JOIN] = "hash join", [PLAN_HASH_MINUS] = "hash minus",
-                                                    [PLAN_UNION] = "union",         [PLAN_OPTIONAL] = "optional",
-                                                    [PLAN_EXISTS] = "semi-join",    [PLAN_CLOSURE] = "path",
-                                                    [PLAN_RESTRICT] = "in blocks",  [PLAN_FILTER] = "filter",
-                                                    [PLAN_EXTEND] = "bind",         [PLAN_GROUP] = "group",
-                                                    [PLAN_SORT] = "sort",           [PLAN_PROJECT] = "project",
-                                                    [PLAN_DISTINCT] = "distinct",   [PLAN_SLICE] = "slice",
-                                                    [PLAN_CONSTRUCT] = "construct", [PLAN_PARALLEL] = "on all threads"};
+    static const char *const NAMES[N_PLAN_KINDS] = {
+        [PLAN_VALUES] = "values",       [PLAN_FEED] = "outer rows",     [PLAN_SCAN] = "scan",
+        [PLAN_LOOKUP] = "index join",   [PLAN_HASH_JOIN] = "hash join", [PLAN_HASH_MINUS] = "hash minus",
+        [PLAN_UNION] = "union",         [PLAN_OPTIONAL] = "optional",   [PLAN_EXISTS] = "semi-join",
+        [PLAN_CLOSURE] = "path",        [PLAN_RESTRICT] = "in blocks",  [PLAN_FILTER] = "filter",
+        [PLAN_EXTEND] = "bind",         [PLAN_GROUP] = "group",         [PLAN_SORT] = "sort",
+        [PLAN_PROJECT] = "project",     [PLAN_DISTINCT] = "distinct",   [PLAN_SLICE] = "slice",
+        [PLAN_CONSTRUCT] = "construct", [PLAN_PARALLEL] = "parallel"};
     if (plan_is_empty(plan))
         return "empty";
     if (plan_is_unit(plan))
         return "one row";
-    if (plan->kind == PLAN_LOOKUP && plan->input->sorted_by == plan->sorted_by)
+    if (plan_is_merge_join(plan))
         return "merge join";
     if (plan->kind == PLAN_EXISTS && plan->apply.keeps_none)
         return "anti-join";
@@ -131,6 +129,9 @@ void describe_detail(GString *out, const PlanRequest *request, const Plan *plan)
         break;
     case PLAN_SORT:
         describe_sort(out, request, plan);
+        break;
+    case PLAN_PARALLEL:
+        g_string_append_printf(out, "in %" PRIu32 " stage%s", plan->n_stages, plan->n_stages == 1 ? "" : "s");
         break;
     case PLAN_SLICE:
         g_string_append_printf(out, "offset %" PRIu64, plan->slice.offset);

@@ -9,7 +9,7 @@
 #include <math.h>
 
 /* M1 can have a hundred thousand branches. */
-enum { MAX_BRANCHES_SHOWN = 50, NANOSECONDS_PER_MICROSECOND = 1000 };
+enum { MAX_BRANCHES_SHOWN = 50 };
 
 static const char *const STRATEGY_NAMES[] = {"none", "m1", "m2", "m3"};
 
@@ -46,9 +46,8 @@ static uint64_t estimated_rows(const Plan *plan)
 }
 
 /* With no floating point, so that the locale has no say. */
-static void write_milliseconds(Sink *sink, int64_t nanoseconds)
+static void write_milliseconds(Sink *sink, int64_t microseconds)
 {
-    int64_t microseconds = nanoseconds / NANOSECONDS_PER_MICROSECOND;
     sink_printf(sink, "%" PRId64 ".%03" PRId64, microseconds / 1000, microseconds % 1000);
 }
 
@@ -83,7 +82,7 @@ static void write_text(Sink *sink, const Explanation *explanation, const Plan *p
     sink_printf(sink, "estimated rows %" PRIu64, estimated_rows(plan));
     if (explanation->measured) {
         sink_printf(sink, "; actual rows %" PRIu64 ", pages %" PRIu64 ", ", plan->actual.rows, plan->actual.pages);
-        write_milliseconds(sink, plan->actual.nanoseconds);
+        write_milliseconds(sink, plan->actual.microseconds);
         sink_text(sink, TEXT(" ms"));
     }
     sink_text(sink, TEXT("]\n"));
@@ -140,7 +139,7 @@ static void write_json(Sink *sink, const Explanation *explanation, const Plan *p
     write_member(sink, "detail", detail->str);
     if (explanation->measured) {
         sink_printf(sink, ",\"rows\":%" PRIu64 ",\"pages\":%" PRIu64 ",\"ms\":", plan->actual.rows, plan->actual.pages);
-        write_milliseconds(sink, plan->actual.nanoseconds);
+        write_milliseconds(sink, plan->actual.microseconds);
     }
     sink_text(sink, TEXT(",\"children\":["));
     for (uint32_t i = 0; child(plan, i); i++) {

@@ -56,7 +56,7 @@ typedef enum {
     PLAN_HASH_JOIN,  /* `join`; the one branch is built into a table */
     PLAN_HASH_MINUS, /* the same */
     PLAN_UNION,      /* `apply`; all that the branches give */
-    PLAN_PARALLEL,   /* `apply`; what the branch gives, in no fixed order */
+    PLAN_PARALLEL,   /* `n_stages`; what the input gives, which it runs in stages */
     PLAN_OPTIONAL,   /* `apply` */
     PLAN_EXISTS,     /* `apply` */
     PLAN_CLOSURE,    /* `apply` and `closure`; the branch is one step */
@@ -71,6 +71,14 @@ typedef enum {
     PLAN_CONSTRUCT, /* `construct` */
     N_PLAN_KINDS
 } PlanKind;
+
+/* What a stage under a PLAN_PARALLEL asks for. */
+typedef enum {
+    STAGE_NONE,
+    STAGE_STREAMING,
+    STAGE_SORTING,       /* many rows at a time */
+    STAGE_ON_ONE_THREAD, /* as the first stage is, and one with a large hash table */
+} StageKind;
 
 /* Where a computed term gets its id. */
 typedef enum {
@@ -103,19 +111,20 @@ struct Plan {
     Plan **branches;
     uint32_t n_branches;
 
-    Vars certain;       /* bound in every row */
-    Vars possible;      /* bound in some row */
-    Vars columns;       /* the possible variables that something above needs: the layout of its batches */
-    bool as_set;        /* nothing above cares how often a row comes */
-    uint32_t fed_level; /* the outermost `apply.level` outside this plan that feeds it, or NOT_FED */
-    Variable sorted_by; /* a hint, or NO_VARIABLE */
+    Vars certain;           /* bound in every row */
+    Vars possible;          /* bound in some row */
+    Vars columns;           /* the possible variables that something above needs: the layout of its batches */
+    bool as_set;            /* nothing above cares how often a row comes */
+    uint32_t fed_level;     /* the outermost `apply.level` outside this plan that feeds it, or NOT_FED */
+    Variable sorted_by;     /* a hint, or NO_VARIABLE */
+    StageKind starts_stage; /* unless STAGE_NONE, its input is the end of the stage before */
     const Known *known;
     double rows;
     const char *note; /* for explaining */
 
     struct {
         uint64_t rows, pages;
-        int64_t nanoseconds;
+        int64_t microseconds;
     } actual; /* with its children; counted only while profiling */
 
     struct {
@@ -135,6 +144,7 @@ struct Plan {
             size_t n_rows;
         } values;
         Plan *fed_by;
+        uint32_t n_stages;
         Access access;
         struct {
             Vars keys;    /* hashed; if `loose`, there is one, and it may be unbound */
@@ -203,6 +213,12 @@ static inline bool plan_is_empty(const Plan *plan)
 static inline bool plan_is_unit(const Plan *plan)
 {
     return plan->kind == PLAN_VALUES && plan->values.n_rows == 1 && plan->values.variables.count == 0;
+}
+
+/* A lookup whose input comes sorted by its key. */
+static inline bool plan_is_merge_join(const Plan *plan)
+{
+    return plan->kind == PLAN_LOOKUP && plan->input->sorted_by == plan->sorted_by;
 }
 
 Vars pattern_variables(Arena *arena, const Pattern *pattern);

@@ -1,5 +1,6 @@
 #include "planner/assemble.h"
 #include "planner/lower.h"
+#include "planner/parallelise.h"
 #include "planner/prune.h"
 #include "planner/translate.h"
 
@@ -87,9 +88,11 @@ bool plan_query(const PlanRequest *request, QueryPlan *plan, GError **error)
     g_array_set_size(planner.uses, request->query->n_variables);
     plan->root = plan_form(&planner, plan);
     plan->n_variables = planner.uses->len;
-    if (planner_continues(&planner))
-        prune_plan(planner.arena, plan->root, vars_of(planner.arena, plan->columns, plan->n_columns),
-                   request->query->form == QUERY_ASK);
+    if (planner_continues(&planner)) {
+        bool asks = request->query->form == QUERY_ASK;
+        prune_plan(planner.arena, plan->root, vars_of(planner.arena, plan->columns, plan->n_columns), asks);
+        plan->root = parallelise(&planner, plan->root, asks);
+    }
     plan->charged = planner.charged;
     g_array_unref(planner.uses);
     g_clear_pointer(&planner.statistics, g_hash_table_unref);

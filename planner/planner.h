@@ -19,7 +19,7 @@ typedef struct {
     bool union_graph;
     Strategy strategy;
     bool use_text_index, use_paths;
-    uint32_t n_threads, batch_rows;
+    uint32_t batch_rows;
     bool explaining; /* spend time on notes */
 
     /* For an update: in place of the query's columns, give the quads of these. */

@@ -76,7 +76,7 @@ static Demand below_apply(Arena *arena, Plan *plan, Demand demand)
     }
     for (uint32_t i = 0; i < plan->n_branches; i++)
         prune(arena, plan->branches[i], inner);
-    if (plan->kind == PLAN_UNION || plan->kind == PLAN_PARALLEL)
+    if (plan->kind == PLAN_UNION)
         demand.wanted = NO_VARS; /* whatever passes through does so by way of the feeds */
     if (plan->kind != PLAN_CLOSURE)
         demand = also_comparing(arena, demand, vars_difference(arena, plan->apply.fed, row));

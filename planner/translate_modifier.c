@@ -2,7 +2,6 @@
 #include "planner/translate.h"
 
 #include "planner/assemble.h"
-#include "planner/parallelise.h"
 #include "planner/statistics.h"
 #include "quadstore/inline_id.h"
 
@@ -36,15 +35,6 @@ static Plan *count_from_store(Planner *planner, const Logical *node, const Plan 
     return plan;
 }
 
-/* Whether the order of the rows can change neither the results nor their order. */
-static bool ignores_order(const Logical *node)
-{
-    bool ignores = !node->group.keys.count;
-    for (uint32_t i = 0; i < node->group.n_aggregates; i++)
-        ignores &= node->group.aggregates[i].kind == AGGREGATE_COUNT;
-    return ignores;
-}
-
 static Plan *translate_group(Planner *planner, const Logical *node, Plan *start, Scope scope)
 {
     Plan *plan = count_from_store(planner, node, start);
@@ -54,7 +44,7 @@ static Plan *translate_group(Planner *planner, const Logical *node, Plan *start,
     Scope inner = scope_sealed(scope);
     inner.filters = conjuncts_about(planner->arena, scope.filters, node->group.keys);
     Plan *input = translate(planner, node->inputs[0], start, inner);
-    plan = plan_new(planner, PLAN_GROUP, ignores_order(node) ? parallelise(planner, input) : input);
+    plan = plan_new(planner, PLAN_GROUP, input);
     plan->group.keys = node->group.keys;
     plan->group.aggregates = node->group.aggregates;
     plan->group.reads = node->group.reads;

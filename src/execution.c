@@ -40,7 +40,6 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
                              .strategy = (Strategy)db->settings[SAINT_STRATEGY],
                              .use_text_index = !(skipped & SAINT_INDEX_TEXT),
                              .use_paths = !(skipped & SAINT_INDEX_PATHS),
-                             .n_threads = db_threads(db),
                              .batch_rows = (uint32_t)db->settings[SAINT_BATCH_ROWS],
                              .explaining = options.explaining,
                              .deleted = options.operation ? &options.operation->deleted : NULL,
@@ -59,7 +58,7 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
                        .base = options.query->base,
                        .n_variables = run->plan.n_variables,
                        .batch_rows = request->batch_rows,
-                       .n_threads = request->n_threads,
+                       .n_threads = db_threads(db),
                        .profiles = options.explaining};
     return true;
 }
