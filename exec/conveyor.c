@@ -168,7 +168,7 @@ static bool has_room(const Conveyor *conveyor, const Stage *stage, const Task *t
         size_t taken_at_once = stage == last_stage(conveyor) ? 2 * stage->piece_rows : stage[1].max_task_rows;
         return stage->ready.n_rows * margin < (conveyor->n_workers + 1) * taken_at_once;
     }
-    size_t row_size = sizeof(TermId) * stage->top->columns.count;
+    size_t row_size = MAX(sizeof(TermId) * stage->top->columns.count, 1);
     return stage->n_held * row_size * margin < (size_t)HELD_BYTES_PER_WORKER * (conveyor->n_workers - 1) &&
            (task || has_room(conveyor, stage, stage->oldest, margin));
 }

@@ -75,7 +75,7 @@ TermTable *term_table_new(Store *store, Budget *budget)
     TermTable *table = g_new(TermTable, 1);
     *table = (TermTable){.store = store,
                          .budget = budget,
-                         .reader = term_reader_new(store, MIN(TERM_CACHE_BYTES, budget->limit / 8)),
+                         .reader = term_reader_new(store, term_cache_bytes(budget)),
                          .pools = g_ptr_array_new_with_free_func(free_pool),
                          .labels = arena_new()};
     term_table_add_pool(table);

@@ -66,6 +66,7 @@ Chunk *chunk_decode(const uint8_t *row, size_t size, uint64_t number, Arena *are
     if (n_terms > CHUNK_TERMS || n_left > (size_t)CHUNK_TERMS * CHUNK_MAX_KEY)
         return NULL;
     Chunk *chunk = ARENA_NEW(arena, Chunk, 1);
+    chunk->number = number;
     char *out = arena_bytes(arena, n_left + n_terms + COPY_STRIDE);
     const uint8_t *at = row + CHUNK_HEADER_SIZE, *end = row + size;
     ChunkEntry previous = {0};

@@ -36,6 +36,7 @@ typedef struct {
 } ChunkEntry;
 
 typedef struct {
+    uint64_t number;
     uint32_t n_terms;
     ChunkEntry entries[CHUNK_TERMS];
 } Chunk;

@@ -40,7 +40,20 @@ TermReader *term_reader_new(Store *store, size_t cache_bytes);
 void term_reader_free(TermReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(TermReader, term_reader_free)
 
+/* Lets readers on several threads, all in the snapshot of `store`, use what any of them has decoded. `max_bytes` is
+ * for all of them together. Free the readers first. */
+typedef struct ChunkCache ChunkCache;
+ChunkCache *chunk_cache_new(const Store *store, size_t max_bytes);
+void chunk_cache_free(ChunkCache *cache);
+TermReader *term_reader_new_sharing(Store *store, ChunkCache *cache);
+
 enum { TERM_CACHE_BYTES = 256 << 20 }; /* a good limit when memory is not short */
+
+/* A good limit for a job that has other uses for its memory too. */
+static inline size_t term_cache_bytes(const Budget *budget)
+{
+    return MIN(TERM_CACHE_BYTES, budget->limit / 8);
+}
 
 /* Puts the term of `ids[i]` in `terms[i * stride]`. ID_NONE gives TERM_NONE, and the place of an ID_COMPUTED is left
  * as it is. A NUL follows each value and suffix. The text is lent until term_reader_release(). */

@@ -43,6 +43,8 @@ enum { STORE_CACHE_BYTES = 256 << 20 }; /* at first; it fills only as pages are 
 /* Bounds the cache of pages, from the next snapshot or change on. */
 void store_set_cache_size(Store *store, size_t bytes);
 
+enum { TWIN_CACHE_BYTES = 16 << 20 }; /* a twin reads most pages only once */
+
 /* Lends another connection that holds the same snapshot, for another thread to read with. NULL if there can be none: in
  * a change, or after a later commit. Return it before the snapshot ends; what it has read then counts as the store's.
  */

@@ -2,9 +2,6 @@
  * one thread alone: the threads fight over SQLite's state for every run and chunk. */
 #include "quadstore/connection.h"
 
-/* A twin reads each page about once. */
-enum { TWIN_CACHE_BYTES = 16 << 20 };
-
 static void close_twin(void *twin)
 {
     store_close(twin);

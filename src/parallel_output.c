@@ -12,7 +12,7 @@ enum {
     LAPS_PER_START = 64,  /* of all parts, before the threads are started anew */
     MAX_THREADS = 8,
     MAX_PART_TEXT = 4 << 20, /* a part with more is formatted straight into the output instead */
-    BYTES_PER_THREAD = 4 * MAX_PART_TEXT + TERM_CACHE_BYTES,
+    BYTES_PER_THREAD = 4 * MAX_PART_TEXT + TWIN_CACHE_BYTES,
 };
 
 /* Only the calling thread may read the run's computed terms, so a part takes copies. */
@@ -53,7 +53,7 @@ typedef struct {
 
 static unsigned count_threads(const SaintQuery *query)
 {
-    size_t affordable = budget_left(&query->budget) / 2 / BYTES_PER_THREAD;
+    size_t affordable = budget_left(&query->budget) / 4 / BYTES_PER_THREAD;
     return (unsigned)MIN(MIN(query->run.exec.n_threads, MAX_THREADS), affordable);
 }
 
@@ -155,6 +155,7 @@ static bool consume(void *context, G_GNUC_UNUSED size_t task, unsigned slot, GEr
 {
     Output *output = context;
     Part *part = &output->parts[slot];
+    term_reader_release(output->own.reader); /* idle, it would keep old chunks alive */
     if (!part->is_too_long)
         sink_text(output->sink, (Text){part->text->str, part->text->len});
     else if (!format_part(output, &output->own, part, output->sink, error))
@@ -186,10 +187,10 @@ static bool run_parts(Output *output, unsigned n_threads, GError **error)
     return done;
 }
 
-static void formatter_init(Formatter *formatter, Store *store, const Execution *run)
+static void formatter_init(Formatter *formatter, Store *store, ChunkCache *cache, const Execution *run)
 {
     *formatter = (Formatter){.store = store,
-                             .reader = term_reader_new(store, TERM_CACHE_BYTES),
+                             .reader = term_reader_new_sharing(store, cache),
                              .terms = g_new(Term, (size_t)run->plan.n_columns * run->exec.batch_rows),
                              .columns = g_new(const Term *, run->plan.n_columns)};
     sink_init(&formatter->sink, add_to_part, formatter);
@@ -214,9 +215,10 @@ bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *c
     Output output = {.query = query, .format = format, .context = context, .sink = sink, .idle = g_ptr_array_new()};
     pthread_mutex_init(&output.lock, NULL);
     Formatter formatters[MAX_THREADS];
-    formatter_init(&output.own, store, &query->run);
+    ChunkCache *cache = chunk_cache_new(store, term_cache_bytes(&query->budget));
+    formatter_init(&output.own, store, cache, &query->run);
     for (; n_twins < n_wanted && (twin = store_borrow_twin(store)); n_twins++) {
-        formatter_init(&formatters[n_twins], twin, &query->run);
+        formatter_init(&formatters[n_twins], twin, cache, &query->run);
         g_ptr_array_add(output.idle, &formatters[n_twins]);
     }
     if (!n_twins)
@@ -227,6 +229,7 @@ bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *c
         store_return_twin(store, formatters[i].store);
     }
     formatter_clear(&output.own);
+    chunk_cache_free(cache);
     g_ptr_array_unref(output.idle);
     pthread_mutex_destroy(&output.lock);
     budget_give(&query->budget, size);
