@@ -35,3 +35,10 @@ char *must_serialise(SaintQuery *query, SaintFormat format)
     g_assert_cmpint(saint_serialise(query, format, append_to_gstring, text), ==, SAINT_OK);
     return g_string_free(text, false);
 }
+
+char *must_explain(SaintQuery *query)
+{
+    GString *plan = g_string_new(NULL);
+    g_assert_cmpint(saint_explain(query, SAINT_TABLE, append_to_gstring, plan), ==, SAINT_OK);
+    return g_string_free(plan, false);
+}

@@ -12,6 +12,7 @@ int items_tear_down(void **state);
 /* Free the results with saint_query_free() and g_free(). */
 SaintQuery *must_prepare(TestDb *test, const char *text);
 char *must_serialise(SaintQuery *query, SaintFormat format);
+char *must_explain(SaintQuery *query);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SaintQuery, saint_query_free)
 

@@ -20,9 +20,7 @@ static void check_reads_little(TestDb *test, const char *text, uint64_t n_rows)
 static char *plan_of(TestDb *test, const char *text)
 {
     g_autoptr(SaintQuery) query = must_prepare(test, text);
-    GString *plan = g_string_new(NULL);
-    assert_int_equal(saint_explain(query, SAINT_TABLE, append_to_gstring, plan), SAINT_OK);
-    return g_string_free(plan, false);
+    return must_explain(query);
 }
 
 static void check_plan(TestDb *test, const char *text, const char *part)
