@@ -1,6 +1,6 @@
 #include "base/parallel.h"
 
-#include <pthread.h>
+#include "base/thread.h"
 
 /* The locks are those of POSIX, which ThreadSanitizer understands, and not GLib's, which it does not. */
 typedef struct Team Team;
@@ -35,7 +35,7 @@ static bool run_team(Team *team, unsigned n_threads, GError **error)
     unsigned n_started = 1;
     for (; n_started < n_threads; n_started++) {
         members[n_started] = (Member){.team = team, .worker = n_started};
-        if (pthread_create(&members[n_started].thread, NULL, run_member, &members[n_started]) != 0)
+        if (!thread_start(&members[n_started].thread, run_member, &members[n_started]))
             break;
     }
     team->work(team, 0);
@@ -49,11 +49,11 @@ static bool run_team(Team *team, unsigned n_threads, GError **error)
 }
 
 /* Runs a step with the lock released, and keeps its error if no lower task has failed. */
-static void run_step(Team *team, ParallelTask step, size_t task, unsigned place)
+static void run_step(Team *team, ParallelTask step, size_t task, unsigned worker)
 {
     g_autoptr(GError) error = NULL;
     pthread_mutex_unlock(&team->lock);
-    bool done = step(team->context, task, place, &error);
+    bool done = step(team->context, task, worker, &error);
     pthread_mutex_lock(&team->lock);
     g_assert(done || error);
     if (!done && (!team->error || task < team->failed_task)) {
@@ -88,7 +88,7 @@ bool parallel_for(unsigned n_threads, size_t n_tasks, ParallelTask run, void *co
 /* Invariant: the tasks from `n_consumed` to before `next_task` each own the slot of their number modulo `n_slots`. */
 typedef struct {
     Team team;
-    PipelineStep produce, consume;
+    ParallelTask produce, consume;
     unsigned n_slots;
     pthread_cond_t changed;
     size_t n_consumed;
@@ -103,12 +103,12 @@ static void work_on_pipeline(Team *team, unsigned worker)
     while (!team->error && (consumes ? pipeline->n_consumed : team->next_task) < team->n_tasks) {
         unsigned slot = (unsigned)(pipeline->n_consumed % pipeline->n_slots);
         if (consumes && pipeline->ready[slot]) {
-            run_step(team, pipeline->consume, pipeline->n_consumed, slot);
+            run_step(team, pipeline->consume, pipeline->n_consumed, worker);
             pipeline->ready[slot] = false;
             pipeline->n_consumed++;
         } else if (team->next_task < MIN(team->n_tasks, pipeline->n_consumed + pipeline->n_slots)) {
             slot = (unsigned)(team->next_task % pipeline->n_slots);
-            run_step(team, pipeline->produce, team->next_task++, slot);
+            run_step(team, pipeline->produce, team->next_task++, worker);
             pipeline->ready[slot] = true;
         } else {
             pthread_cond_wait(&pipeline->changed, &team->lock);
@@ -119,7 +119,7 @@ static void work_on_pipeline(Team *team, unsigned worker)
     pthread_mutex_unlock(&team->lock);
 }
 
-bool parallel_pipeline(unsigned n_threads, size_t n_tasks, PipelineStep produce, PipelineStep consume, void *context,
+bool parallel_pipeline(unsigned n_threads, size_t n_tasks, ParallelTask produce, ParallelTask consume, void *context,
                        GError **error)
 {
     g_autofree bool *ready = g_new0(bool, parallel_slots(n_threads));

@@ -11,14 +11,18 @@ typedef bool (*ParallelTask)(void *context, size_t task, unsigned worker, GError
  * failure no more are started, and the error is that of the lowest task that failed. */
 bool parallel_for(unsigned n_threads, size_t n_tasks, ParallelTask run, void *context, GError **error);
 
-/* `slot` is below parallel_slots(n_threads). It belongs to one task from its production until it is consumed. */
-typedef bool (*PipelineStep)(void *context, size_t task, unsigned slot, GError **error);
-
+/* How many tasks of a pipeline may be under way at once. */
 static inline unsigned parallel_slots(unsigned n_threads)
 {
     return 2 * n_threads;
 }
 
+/* The slot that belongs to `task` from its production until it is consumed. */
+static inline size_t parallel_slot_of(unsigned n_threads, size_t task)
+{
+    return task % parallel_slots(n_threads);
+}
+
 /* Runs `produce` for each task on any thread, and then `consume` on the calling thread, in the order of the tasks. */
-bool parallel_pipeline(unsigned n_threads, size_t n_tasks, PipelineStep produce, PipelineStep consume, void *context,
+bool parallel_pipeline(unsigned n_threads, size_t n_tasks, ParallelTask produce, ParallelTask consume, void *context,
                        GError **error);

@@ -49,7 +49,7 @@ static bool add_starts(Search *search, GError **error)
     for (uint32_t first = 0; first < chunk_of(search)->n_rows; first += MAX_BATCH_ROWS) {
         uint32_t n = MIN(MAX_BATCH_ROWS, chunk_of(search)->n_rows - first);
         for (uint32_t i = 0; i < n; i++) {
-            search->scratch[ORIGIN][i] = feed_row_id(first + i);
+            search->scratch[ORIGIN][i] = id_of_place(first + i);
             search->scratch[NODE][i] = end_value(start, starts, first + i);
         }
         if (!add_reached(search, search->scratch[NODE], n, error))
@@ -104,7 +104,7 @@ static bool start_step(Search *search, GError **error)
     for (uint32_t i = 0; i < n_taken; i++) {
         const TermId *pair =
             search->n_started < chunk_of(search)->n_rows ? NULL : row_set_row(&search->reached, search->n_expanded++);
-        origins[n] = pair ? feed_row_of(pair[ORIGIN]) : search->n_started++;
+        origins[n] = pair ? place_of_id(pair[ORIGIN]) : search->n_started++;
         nodes[n] = pair ? pair[NODE] : end_value(closure->start, starts, origins[n]);
         n += !((const bool *)search->arrived.data)[origins[n]];
     }
@@ -124,7 +124,7 @@ static bool go_on_stepping(Search *search, GError **error)
         return false;
     const TermId *rows = batch_column(batch, search->base.plan->apply.row);
     for (uint32_t i = 0; i < batch->n_rows; i++)
-        search->scratch[ORIGIN][i] = feed_row_id(((const uint32_t *)search->origins.data)[feed_row_of(rows[i])]);
+        search->scratch[ORIGIN][i] = id_of_place(((const uint32_t *)search->origins.data)[place_of_id(rows[i])]);
     search->is_stepping = batch->n_rows;
     return add_reached(search, batch_column(batch, search->base.plan->closure.to), batch->n_rows, error);
 }
@@ -137,7 +137,7 @@ static uint32_t list_results(Search *search)
     uint32_t n = 0;
     while (search->n_given < search->reached.count && n < search->base.exec->batch_rows) {
         const TermId *pair = row_set_row(&search->reached, search->n_given++);
-        uint32_t row = search->rows[n] = feed_row_of(pair[ORIGIN]);
+        uint32_t row = search->rows[n] = place_of_id(pair[ORIGIN]);
         TermId end = end_value(closure->end, ends, row);
         search->scratch[NODE][n] = pair[NODE];
         ((bool *)search->arrived.data)[row] |= end.bits == pair[NODE].bits;
@@ -146,13 +146,19 @@ static uint32_t list_results(Search *search)
     return n;
 }
 
+static bool advance(Search *search, GError **error)
+{
+    if (search->is_stepping)
+        return go_on_stepping(search, error);
+    return count_waiting(search) ? start_step(search, error) : start_chunk(search, error);
+}
+
 static const Batch *closure_next(Op *op, GError **error)
 {
     Search *search = (Search *)op;
     uint32_t n;
     while (!(n = list_results(search))) {
-        bool needs_chunk = !search->is_stepping && !count_waiting(search);
-        if (!(search->is_stepping ? go_on_stepping : needs_chunk ? start_chunk : start_step)(search, error))
+        if (!advance(search, error))
             return NULL;
         if (!chunk_of(search)->n_rows)
             return &NO_MORE_ROWS;

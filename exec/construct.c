@@ -35,7 +35,7 @@ static bool fill_quad(Construct *construct, const TemplateQuad *quad, uint32_t p
             return false;
         construct->cells[position][place] = id;
     }
-    construct->cells[CONSTRUCT_DELETES][place] = quad->deletes ? feed_row_id(0) : ID_NONE;
+    construct->cells[CONSTRUCT_DELETES][place] = quad->deletes ? id_of_place(0) : ID_NONE;
     return true;
 }
 

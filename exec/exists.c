@@ -26,12 +26,18 @@ static void write_marks(const Trial *trial, TermId *marks, uint32_t n)
         marks[i] = ids[((const bool *)trial->matched.data)[trial->rows[i]]];
 }
 
+static TrialRows rows_kept(const Plan *plan)
+{
+    if (plan->apply.mark != NO_VARIABLE)
+        return ALL_ROWS;
+    return plan->apply.keeps_none ? ROWS_WITHOUT_MATCH : ROWS_WITH_MATCH;
+}
+
 static const Batch *exists_next(Op *op, GError **error)
 {
     Trial *trial = &((Exists *)op)->trial;
-    bool marks = op->plan->apply.mark != NO_VARIABLE, keeps_none = op->plan->apply.keeps_none;
     uint32_t n;
-    while (!(n = trial_list(trial, marks || !keeps_none, marks || keeps_none))) {
+    while (!(n = trial_list(trial, rows_kept(op->plan)))) {
         if (!trial_start(trial, op->input, error) || !try_chunk(trial, error))
             return NULL;
         if (!trial_chunk(trial)->n_rows)

@@ -17,7 +17,7 @@ static const Batch *feed_next(Op *op, GError **error)
         return NULL;
     uint32_t place = vars_find(op->plan->columns, feed->feeder->plan->apply.row);
     for (uint32_t i = 0; i < n && place != NOT_FOUND; i++)
-        op->out.rows.column[place][i] = feed_row_id(feed->next_row + i);
+        op->out.rows.column[place][i] = id_of_place(feed->next_row + i);
     feed->next_row += n;
     return &op->out.rows;
 }

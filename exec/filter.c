@@ -4,7 +4,7 @@
 #include "exec/operators.h"
 
 /* The memo has two bits for each stored term, so a short run does without it. */
-enum { ROWS_BEFORE_MEMO = 256, VERDICTS_PER_BYTE = 4 };
+enum { ROWS_BEFORE_MEMO = 256, VERDICT_BITS = 2, VERDICTS_PER_BYTE = CHAR_BIT / VERDICT_BITS };
 
 typedef struct {
     Op base;
@@ -24,11 +24,22 @@ static bool has_memo_place(const Filter *filter, TermId id)
     return filter->memo && id_kind(id) <= ID_TYPED && id_payload(id) / VERDICTS_PER_BYTE < filter->memo_size;
 }
 
+static unsigned memo_shift(TermId id)
+{
+    return (unsigned)(id_payload(id) % VERDICTS_PER_BYTE) * VERDICT_BITS;
+}
+
 static Verdict recall(const Filter *filter, TermId id)
 {
-    uint64_t serial = id_payload(id);
-    return has_memo_place(filter, id) ? filter->memo[serial / VERDICTS_PER_BYTE] >> serial % VERDICTS_PER_BYTE * 2 & 3
-                                      : VERDICT_OPEN;
+    if (!has_memo_place(filter, id))
+        return VERDICT_OPEN;
+    return (filter->memo[id_payload(id) / VERDICTS_PER_BYTE] >> memo_shift(id)) & ((1U << VERDICT_BITS) - 1);
+}
+
+static void remember(Filter *filter, TermId id, Verdict verdict)
+{
+    if (has_memo_place(filter, id))
+        filter->memo[id_payload(id) / VERDICTS_PER_BYTE] |= (uint8_t)(verdict << memo_shift(id));
 }
 
 static bool receive(void *context, const uint32_t *rows, const Value *values, uint32_t n, G_GNUC_UNUSED GError **error)
@@ -37,10 +48,8 @@ static bool receive(void *context, const uint32_t *rows, const Value *values, ui
     for (uint32_t i = 0; i < n; i++) {
         Verdict verdict = value_truth(&values[i]) == TRUTH_TRUE ? VERDICT_KEEP : VERDICT_DROP;
         filter->verdicts[rows[i]] = verdict;
-        if (filter->memo && has_memo_place(filter, filter->ids[rows[i]])) {
-            uint64_t serial = id_payload(filter->ids[rows[i]]);
-            filter->memo[serial / VERDICTS_PER_BYTE] |= (uint8_t)(verdict << serial % VERDICTS_PER_BYTE * 2);
-        }
+        if (filter->memo)
+            remember(filter, filter->ids[rows[i]], verdict);
     }
     return true;
 }

@@ -69,7 +69,7 @@ static bool list_rows(Group *group, Tally *tally, const Batch *batch, uint32_t *
     uint32_t n_columns = 0;
     if (group->keys.width) {
         for (uint32_t row = 0; row < *n; row++)
-            group->group_ids[row] = feed_row_id(group->groups[row]);
+            group->group_ids[row] = id_of_place(group->groups[row]);
         group->columns[n_columns++] = group->group_ids;
     }
     for (uint32_t i = 0; i < tally->evaluation.reads.count; i++)

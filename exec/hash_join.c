@@ -14,7 +14,7 @@ typedef struct {
 static uint32_t list_pairs(HashJoin *join)
 {
     const uint32_t *members = join->table.members.data;
-    uint32_t n = 0, room = join->base.exec->batch_rows, n_spans = join->table.unbound_key == NOT_FOUND ? 1 : 2;
+    uint32_t n = 0, room = join->base.exec->batch_rows, n_spans = join->table.unbound_key == NOT_FOUND ? 1 : N_SPANS;
     while (join->row < join->probe->n_rows) {
         Span span = join_table_candidates(&join->table, join->keys[join->row], join->which_span);
         span.end = join->one_match ? MIN(span.end, span.first + 1) : span.end;

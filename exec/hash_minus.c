@@ -29,7 +29,7 @@ static bool is_removed(const HashMinus *minus, uint32_t row, uint32_t key)
     for (uint32_t i = 0; i < minus->n_shared; i++)
         binds_any |= minus->left[i][row].bits != 0;
     const uint32_t *members = minus->table.members.data;
-    for (unsigned which = 0; which < 2 && binds_any; which++) {
+    for (unsigned which = 0; which < N_SPANS && binds_any; which++) {
         Span span = join_table_candidates(&minus->table, key, which);
         for (uint32_t member = span.first; member < span.end; member++)
             if (removes(minus, row, members[member]))

@@ -16,7 +16,7 @@ typedef struct {
     const TermId **key_columns;
 } JoinTable;
 
-/* Places in `members`. A probe has two: the rows with its key, and those whose key is unbound. */
+/* Places in `members`. */
 typedef struct {
     uint32_t first, end;
 } Span;
@@ -30,13 +30,17 @@ void join_table_rewind(JoinTable *table);
 /* Builds the table if need be, and finds the key of each row of `probe`, for join_table_candidates(). */
 bool join_table_probe(JoinTable *table, const Batch *probe, uint32_t *keys, GError **error);
 
+/* The key of a probe whose own is unbound. */
 #define ANY_KEY (NOT_FOUND - 1)
 
-static inline Span join_table_candidates(const JoinTable *table, uint32_t key, unsigned which)
+/* A probe has two spans of candidates: the rows with its key, and those whose key is unbound. */
+enum { SPAN_OF_KEY, SPAN_OF_UNBOUND, N_SPANS };
+
+static inline Span join_table_candidates(const JoinTable *table, uint32_t key, unsigned span)
 {
     if (key == ANY_KEY)
-        return (Span){0, which ? 0 : table->rows.rows.n_rows};
-    key = which ? table->unbound_key : key;
+        return (Span){0, span == SPAN_OF_KEY ? table->rows.rows.n_rows : 0};
+    key = span == SPAN_OF_KEY ? key : table->unbound_key;
     const uint32_t *starts = table->starts.data;
     return key == NOT_FOUND ? (Span){0} : (Span){starts[key], starts[key + 1]};
 }

@@ -34,13 +34,13 @@ struct Feeder {
     const Feeder *outer;
 };
 
-/* A place in a chunk as the value of `apply.row`, and back. */
-static inline TermId feed_row_id(uint32_t row)
+/* A place in a chunk or table as an id that a column can hold, such as that of `apply.row`, and back. */
+static inline TermId id_of_place(uint32_t place)
 {
-    return id_make(ID_INTEGER, row);
+    return id_make(ID_INTEGER, place);
 }
 
-static inline uint32_t feed_row_of(TermId id)
+static inline uint32_t place_of_id(TermId id)
 {
     return (uint32_t)id.bits;
 }

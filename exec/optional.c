@@ -36,7 +36,7 @@ static const Batch *optional_next(Op *op, GError **error)
                 return found ? extend_rows(optional, found, error) : NULL;
             optional->is_running = false;
         }
-        uint32_t n = trial_list(trial, false, true);
+        uint32_t n = trial_list(trial, ROWS_WITHOUT_MATCH);
         if (n)
             return op_pick(op, trial_chunk(trial), trial->rows, n, error);
         if (!trial_start(trial, op->input, error))

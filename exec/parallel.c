@@ -1,16 +1,15 @@
 /* Runs the stages under it on several threads; exec/conveyor.h has the method. The calling thread is worker 0, and
  * takes a turn whenever no output is ready. The others each have a connection of their own. They start once the query
  * has proved long, work ahead between calls as far as there is room, and end with the operator. */
+#include "base/thread.h"
 #include "exec/operators.h"
 #include "exec/worker.h"
-
-#include <pthread.h>
 
 enum {
     MAX_WORKERS = 16,
     BYTES_PER_WORKER_AND_STAGE = 64 << 20,
-    /* A connection and a thread cost about as much as this, so a shorter run does without. */
-    MICROSECONDS_ALONE = 700,
+    /* A thread, its connection and its fresh memory cost about as much as this, so a shorter run does without. */
+    MICROSECONDS_ALONE = 3000,
     /* A source with this many batches is sure to take longer. */
     LONG_SOURCE_BATCHES = 256,
 };
@@ -117,7 +116,7 @@ static void add_thread(Parallel *parallel)
 {
     Store *twin = store_borrow_twin(parallel->base.exec->store);
     Member *member = twin ? add_member(parallel, twin) : NULL;
-    if (member && pthread_create(&member->thread, NULL, run_member, member) == 0) {
+    if (member && thread_start(&member->thread, run_member, member)) {
         conveyor_set_workers(parallel->conveyor, parallel->n_members);
         return;
     }

@@ -29,8 +29,8 @@ static bool ids_are_ranks(const TermId *ids, uint32_t n)
     unsigned kinds = 0;
     for (uint32_t i = 0; i < n; i++)
         kinds |= 1U << id_kind(ids[i]);
-    kinds &= ~1U;
-    return !kinds || (!(kinds & (kinds - 1)) && id_is_inline(id_make((IdKind)__builtin_ctz(kinds), 0)));
+    kinds &= ~(1U << id_kind(ID_NONE));
+    return !kinds || (__builtin_popcount(kinds) == 1 && id_is_inline(id_make((IdKind)__builtin_ctz(kinds), 0)));
 }
 
 /* Leaves each id's number in `numbers`. */

@@ -41,15 +41,16 @@ const Batch *trial_step(Trial *trial, GError **error)
     const TermId *origins = batch_column(batch, trial->feeder.plan->apply.row);
     bool *matched = trial->matched.data;
     for (uint32_t i = 0; i < batch->n_rows; i++) {
-        uint32_t row = trial->rows[i] = feed_row_of(origins[i]);
+        uint32_t row = trial->rows[i] = place_of_id(origins[i]);
         trial->n_matched += !matched[row];
         matched[row] = true;
     }
     return batch;
 }
 
-uint32_t trial_list(Trial *trial, bool with, bool without)
+uint32_t trial_list(Trial *trial, TrialRows wanted)
 {
+    bool with = wanted & ROWS_WITH_MATCH, without = wanted & ROWS_WITHOUT_MATCH;
     const bool *matched = trial->matched.data;
     uint32_t n = 0, room = trial->branch->exec->batch_rows;
     for (; trial->n_listed < trial_chunk(trial)->n_rows && n < room; trial->n_listed++) {

@@ -29,6 +29,7 @@ bool trial_start(Trial *trial, Op *input, GError **error);
 /* The branch's next batch. `trial->rows` gets the row of the chunk that each of its rows came from. */
 const Batch *trial_step(Trial *trial, GError **error);
 
-/* Puts in `trial->rows` the next rows of the chunk that have a match (if `with`) or have none (if `without`). Returns
- * how many, and 0 when the chunk is used up. */
-uint32_t trial_list(Trial *trial, bool with, bool without);
+typedef enum { ROWS_WITH_MATCH = 1, ROWS_WITHOUT_MATCH = 2, ALL_ROWS = ROWS_WITH_MATCH | ROWS_WITHOUT_MATCH } TrialRows;
+
+/* Puts the next `wanted` rows of the chunk in `trial->rows`. Returns how many, and 0 when the chunk is used up. */
+uint32_t trial_list(Trial *trial, TrialRows wanted);

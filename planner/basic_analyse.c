@@ -1,3 +1,4 @@
+/* Matches a basic graph pattern against the block graph, estimates its patterns and splits it into components. */
 #include "planner/basic.h"
 
 #include "planner/assemble.h"
@@ -80,13 +81,7 @@ static void take_statistics(Relation *relation, Statistics statistics)
         relation->scanned[position] = statistics.rows;
 }
 
-/* M1 and M2 keep the baseline's estimates, and with them its join order. */
-static void describe_for_baseline(Planner *planner, Relation *relation)
-{
-    take_statistics(relation, pattern_statistics(planner, &relation->pattern));
-}
-
-static void describe_for_m3(Planner *planner, const Basic *basic, Relation *relation)
+static void estimate_from_blocks(Planner *planner, const Basic *basic, Relation *relation)
 {
     const Pattern *pattern = &relation->pattern;
     PatternEstimate estimate = match_estimate(basic->match, relation->number);
@@ -215,9 +210,9 @@ Basic basic_analyse(Planner *planner, const Logical *patterns, const Plan *input
         if (basic.match && planner->request->explaining)
             relation->blocks_kept = match_blocks(basic.match, i);
         if (strategy == STRATEGY_M3)
-            describe_for_m3(planner, &basic, relation);
-        else
-            describe_for_baseline(planner, relation);
+            estimate_from_blocks(planner, &basic, relation);
+        else /* M1 and M2 keep the baseline's estimates, and with them its join order */
+            take_statistics(relation, pattern_statistics(planner, &relation->pattern));
         if (relation->statistics.rows == 0)
             return (Basic){.emptiness = "a pattern matches no triple"};
         basic_add_filters(arena, relation, scope.filters);

@@ -8,8 +8,7 @@
 static bool is_step(const Relation *relation, TermId predicate)
 {
     const Pattern *pattern = &relation->pattern;
-    return !pattern->path && !pattern->merges_graphs && !slot_is_variable(pattern->at[GRAPH]) &&
-           !pattern->at[GRAPH].constant.bits && !slot_is_variable(pattern->at[PREDICATE]) &&
+    return !pattern->path && pattern_reads_default_graph(pattern) && !slot_is_variable(pattern->at[PREDICATE]) &&
            pattern->at[PREDICATE].constant.bits == predicate.bits;
 }
 

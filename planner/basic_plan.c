@@ -23,9 +23,7 @@ static Access access_for(const Builder *builder, const Relation *relation, unsig
     const Pattern *pattern = &relation->pattern;
     if (access.blocks)
         access.n_blocks = block_graph_totals(builder->planner->request->index)->n_blocks;
-    bool in_default_graph = !slot_is_variable(pattern->at[GRAPH]) && !pattern->at[GRAPH].constant.bits &&
-                            !pattern->merges_graphs && !pattern->path;
-    if (in_default_graph && builder->planner->totals.named_quads)
+    if (pattern_reads_default_graph(pattern) && !pattern->path && builder->planner->totals.named_quads)
         access.ranges[GRAPH] = ranges_of_ids(arena, &ID_NONE, 1);
     return access;
 }
@@ -97,9 +95,7 @@ static bool has_variable(const Relation *relation, Variable variable)
 static bool is_guaranteed(const Basic *basic, const Relation *relation)
 {
     const Pattern *pattern = &relation->pattern;
-    bool has_default_graph = pattern->merges_graphs
-                                 ? !pattern->graphs
-                                 : !slot_is_variable(pattern->at[GRAPH]) && !pattern->at[GRAPH].constant.bits;
+    bool has_default_graph = pattern->merges_graphs ? !pattern->graphs : pattern_reads_default_graph(pattern);
     return has_default_graph && match_guarantees(basic->match, relation->number);
 }
 

@@ -138,7 +138,8 @@ static void write_json(Sink *sink, const Explanation *explanation, const Plan *p
         g_string_append_printf(detail, detail->len ? " (%s)" : "%s", plan->note);
     write_member(sink, "detail", detail->str);
     if (explanation->measured) {
-        sink_printf(sink, ",\"rows\":%" PRIu64 ",\"pages\":%" PRIu64 ",\"ms\":", plan->actual.rows, plan->actual.pages);
+        sink_printf(sink, ",\"rows\":%" PRIu64 ",\"page_reads\":%" PRIu64 ",\"ms\":", plan->actual.rows,
+                    plan->actual.pages);
         write_milliseconds(sink, plan->actual.microseconds);
     }
     sink_text(sink, TEXT(",\"children\":["));

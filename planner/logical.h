@@ -2,25 +2,8 @@
  * are taken apart, EXISTS is out of expressions, and each node knows its variables. */
 #pragma once
 
+#include "planner/expression.h"
 #include "planner/plan.h"
-
-typedef struct Logical Logical;
-
-/* An EXISTS that was replaced by the boolean variable `mark`. */
-typedef struct Existence Existence;
-struct Existence {
-    Variable mark;
-    const Logical *pattern;
-    const Existence *next;
-};
-
-typedef struct {
-    const Expr *expr;
-    const Existence *existences;
-    Vars reads;    /* the variables of `expr`, marks included */
-    Vars mentions; /* those, and all that the EXISTS patterns mention */
-    bool deterministic;
-} Expression;
 
 typedef enum {
     LOGICAL_PATTERNS, /* `patterns`: a basic graph pattern, or with none the one empty row */
@@ -86,6 +69,12 @@ static inline bool logical_is_empty(const Logical *node)
     return node->kind == LOGICAL_VALUES && node->values.n_rows == 0;
 }
 
+/* Grouping, ordering, projection, DISTINCT or a slice. */
+static inline bool logical_is_modifier(const Logical *node)
+{
+    return node->kind >= LOGICAL_GROUP;
+}
+
 /* Each of these allocates in `arena`, copies the arrays that it is given, and works out the variables. */
 
 /* A node with the variables of its first input, for the caller to complete. `second` may be NULL. */
@@ -107,10 +96,3 @@ const Logical *logical_distinct(Arena *arena, const Logical *input);
 
 /* Every subject and object of the graph of `graph`, with repeats. `spare` are two variables used nowhere else. */
 const Logical *logical_nodes(Arena *arena, Pattern graph, Variable node, const Variable spare[2]);
-
-/* `expr` has no EXISTS left. `existences` may list more than it uses. */
-const Expression *expression_of(Arena *arena, const Expr *expr, const Existence *existences);
-
-const Expr *expr_of_variable(Arena *arena, Variable variable);
-const Expr *expr_of_term(Arena *arena, const Term *term);
-const Expr *expr_of_call(Arena *arena, ExprOp op, const Expr *const *args, uint32_t n_args);

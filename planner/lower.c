@@ -24,6 +24,11 @@ Slot lower_slot(Lowering lowering, Node node)
     return term ? slot_of_constant(planner_id(lowering.planner, term)) : slot_of_variable(node.variable);
 }
 
+Slot lower_new_slot(Lowering lowering)
+{
+    return slot_of_variable(planner_new_variable(lowering.planner));
+}
+
 static Pattern in_active_graph(Lowering lowering, Slot subject, Slot predicate, Slot object)
 {
     Pattern pattern = lowering.graph;
@@ -41,8 +46,7 @@ const Logical *lower_pattern(Lowering lowering, Slot subject, Slot predicate, Sl
     return logical_patterns(lowering.planner->arena, &pattern, 1);
 }
 
-/* Parameters were put in place wherever they are read. This binds those of `wanted`, where they are passed on. */
-static const Logical *bind_parameters(Lowering lowering, const Logical *node, Vars wanted)
+const Logical *lower_parameters(Lowering lowering, const Logical *node, Vars wanted)
 {
     Arena *arena = lowering.planner->arena;
     for (uint32_t i = 0; i < wanted.count; i++) {
@@ -94,7 +98,7 @@ const Logical *lower_bgp(Lowering lowering, const Algebra *bgp)
                                       lower_slot(lowering, path->object), known_nodes);
     }
     const Logical *node = logical_join(arena, parts, n_parts);
-    return lowering.binds_parameters ? bind_parameters(lowering, node, variables_of_bgp(arena, bgp)) : node;
+    return lowering.binds_parameters ? lower_parameters(lowering, node, variables_of_bgp(arena, bgp)) : node;
 }
 
 static const Expr *rewrite(Lowering lowering, const Expr *expr, const Existence **existences)
@@ -121,28 +125,14 @@ static const Expr *rewrite(Lowering lowering, const Expr *expr, const Existence 
     return copy;
 }
 
-static const Expression *lower_expr(Lowering lowering, const Expr *expr)
+const Expression *lower_expr(Lowering lowering, const Expr *expr)
 {
     const Existence *existences = NULL;
     const Expr *rewritten = rewrite(lowering, expr, &existences);
     return expression_of(lowering.planner->arena, rewritten, existences);
 }
 
-/* Puts the value of `expression` in a variable of `*input`. */
-static Variable as_variable(Lowering lowering, const Logical **input, const Expression *expression)
-{
-    if (expression->expr->op == EXPR_VARIABLE && !expression->existences) {
-        Logical *mentioning = arena_copy(lowering.planner->arena, *input, sizeof **input);
-        mentioning->mentions = vars_with(lowering.planner->arena, mentioning->mentions, expression->expr->variable);
-        *input = mentioning;
-        return expression->expr->variable;
-    }
-    Variable variable = planner_new_variable(lowering.planner);
-    *input = logical_extend(lowering.planner->arena, *input, variable, expression);
-    return variable;
-}
-
-static Vars lower_list(Lowering lowering, VariableList list)
+Vars lower_list(Lowering lowering, VariableList list)
 {
     for (uint32_t i = 0; i < list.count; i++)
         planner_use(lowering.planner, list.items[i]);
@@ -163,7 +153,7 @@ static const Logical *lower_values(Lowering lowering, const Algebra *algebra)
             column[row] = term ? planner_id(planner, term) : ID_NONE;
         }
     }
-    return bind_parameters(lowering, logical_values(planner->arena, variables, cells, n_rows, NULL), variables);
+    return lower_parameters(lowering, logical_values(planner->arena, variables, cells, n_rows, NULL), variables);
 }
 
 static const Logical *lower_several(Lowering lowering, const Algebra *algebra)
@@ -208,102 +198,18 @@ static const Logical *lower_service(Lowering lowering, const Algebra *algebra)
     return logical_patterns(lowering.planner->arena, NULL, 0);
 }
 
-static const Logical *lower_group(Lowering lowering, const Algebra *algebra, const Logical *input)
+static const Logical *lower_filter(Lowering lowering, const Algebra *algebra)
 {
-    Arena *arena = lowering.planner->arena;
-    uint32_t n_aggregates = algebra->group.n_aggregates;
-    Aggregate *aggregates = arena_copy(arena, algebra->group.aggregates, n_aggregates * sizeof(Aggregate));
-    Vars *reads = ARENA_NEW(arena, Vars, n_aggregates);
-    Vars keys = lower_list(lowering, algebra->group.keys), results = NO_VARS;
-    input = bind_parameters(lowering, input, keys);
-    for (uint32_t i = 0; i < n_aggregates; i++) {
-        results = vars_with(arena, results, aggregates[i].result);
-        if (!aggregates[i].argument) {
-            if (aggregates[i].distinct)
-                reads[i] = lower_list(lowering, algebra->group.visible);
-            continue;
-        }
-        const Expression *argument = lower_expr(lowering, aggregates[i].argument);
-        /* DISTINCT compares ids, and EXISTS needs an operator of its own. */
-        if (aggregates[i].distinct || argument->existences)
-            argument = expression_of(arena, expr_of_variable(arena, as_variable(lowering, &input, argument)), NULL);
-        aggregates[i].argument = argument->expr;
-        reads[i] = argument->reads;
-    }
-    Logical *node = logical_over(arena, LOGICAL_GROUP, input, NULL);
-    node->group.keys = keys;
-    node->group.aggregates = aggregates;
-    node->group.reads = reads;
-    node->group.n_aggregates = n_aggregates;
-    node->certain = vars_intersection(arena, input->certain, keys);
-    node->possible = vars_union(arena, keys, results);
-    node->mentions = vars_union(arena, node->mentions, node->possible);
-    return node;
+    const Logical *input = lower(lowering, algebra->inputs[0]);
+    return logical_filter(lowering.planner->arena, input, lower_expr(lowering, algebra->expr));
 }
 
-static const Logical *sorted(Arena *arena, const Logical *input, const SortColumn *keys, uint32_t n_keys)
+static const Logical *lower_extend(Lowering lowering, const Algebra *algebra)
 {
-    Logical *node = logical_over(arena, LOGICAL_ORDER, input, NULL);
-    node->order.keys = keys;
-    node->order.n_keys = n_keys;
-    return node;
-}
-
-static const Logical *lower_order(Lowering lowering, const Algebra *algebra, const Logical *input)
-{
-    SortColumn *keys = ARENA_NEW(lowering.planner->arena, SortColumn, algebra->order.n_keys);
-    for (uint32_t i = 0; i < algebra->order.n_keys; i++) {
-        keys[i].variable = as_variable(lowering, &input, lower_expr(lowering, algebra->order.keys[i].expr));
-        keys[i].descending = algebra->order.keys[i].descending;
-    }
-    return sorted(lowering.planner->arena, input, keys, algebra->order.n_keys);
-}
-
-/* Where the sort keys are projected, sorting may come last. It then has fewer rows, and a LIMIT makes it a top-k. */
-static const Logical *lower_distinct(Arena *arena, const Logical *input)
-{
-    const Logical *order = input->kind == LOGICAL_PROJECT ? input->inputs[0] : NULL;
-    if (!order || order->kind != LOGICAL_ORDER)
-        return logical_distinct(arena, input);
-    for (uint32_t i = 0; i < order->order.n_keys; i++)
-        if (!vars_has(input->possible, order->order.keys[i].variable))
-            return logical_distinct(arena, input);
-    const Logical *rows = logical_distinct(arena, logical_project(arena, order->inputs[0], input->possible));
-    return sorted(arena, rows, order->order.keys, order->order.n_keys);
-}
-
-static const Logical *lower_over(Lowering lowering, const Algebra *algebra, const Logical *input)
-{
-    Arena *arena = lowering.planner->arena;
-    switch (algebra->kind) {
-    case ALGEBRA_FILTER:
-        return logical_filter(arena, input, lower_expr(lowering, algebra->expr));
-    case ALGEBRA_EXTEND: {
-        Variable variable = planner_use(lowering.planner, algebra->variable);
-        const Logical *node = logical_extend(arena, input, variable, lower_expr(lowering, algebra->expr));
-        return bind_parameters(lowering, node, (Vars){&variable, 1});
-    }
-    case ALGEBRA_GROUP:
-        return lower_group(lowering, algebra, input);
-    case ALGEBRA_ORDER:
-        return lower_order(lowering, algebra, input);
-    case ALGEBRA_PROJECT: {
-        Vars variables = lower_list(lowering, algebra->projection);
-        Vars unbound = vars_difference(arena, variables, input->certain);
-        return logical_project(arena, bind_parameters(lowering, input, unbound), variables);
-    }
-    case ALGEBRA_DISTINCT:
-        return lower_distinct(arena, input);
-    case ALGEBRA_SLICE: {
-        Logical *node = logical_over(arena, LOGICAL_SLICE, input, NULL);
-        node->slice.offset = algebra->slice.offset;
-        node->slice.limit = algebra->slice.limit;
-        return node;
-    }
-    default:
-        g_assert(algebra->kind == ALGEBRA_REDUCED); /* which may keep every row */
-        return input;
-    }
+    const Logical *input = lower(lowering, algebra->inputs[0]);
+    Variable variable = planner_use(lowering.planner, algebra->variable);
+    const Logical *node = logical_extend(lowering.planner->arena, input, variable, lower_expr(lowering, algebra->expr));
+    return lower_parameters(lowering, node, (Vars){&variable, 1});
 }
 
 const Logical *lower(Lowering lowering, const Algebra *algebra)
@@ -325,7 +231,11 @@ const Logical *lower(Lowering lowering, const Algebra *algebra)
         return lower_values(lowering, algebra);
     case ALGEBRA_SERVICE:
         return lower_service(lowering, algebra);
+    case ALGEBRA_FILTER:
+        return lower_filter(lowering, algebra);
+    case ALGEBRA_EXTEND:
+        return lower_extend(lowering, algebra);
     default:
-        return lower_over(lowering, algebra, lower(lowering, algebra->inputs[0]));
+        return lower_modifier(lowering, algebra, lower(lowering, algebra->inputs[0]));
     }
 }

@@ -18,6 +18,9 @@ const Logical *lower(Lowering lowering, const Algebra *algebra);
 /* Triples, paths and keyword searches. */
 const Logical *lower_bgp(Lowering lowering, const Algebra *bgp);
 
+/* Grouping, ordering, projection, DISTINCT, REDUCED or a slice, whose input is lowered already. */
+const Logical *lower_modifier(Lowering lowering, const Algebra *algebra, const Logical *input);
+
 const Logical *lower_graph(Lowering lowering, const Algebra *graph);
 
 /* The triples that describe the query's resources, bound to the three variables `out`. */
@@ -26,6 +29,17 @@ const Logical *lower_description(Lowering lowering, const Logical *solutions, co
 /* The term that `node` is or stands for, or NULL for a free variable. */
 const Term *lower_term(Lowering lowering, Node node);
 Slot lower_slot(Lowering lowering, Node node);
+
+/* A variable that occurs nowhere else. */
+Slot lower_new_slot(Lowering lowering);
+
+/* Parameters are put in place wherever they are read. This binds those of `wanted`, where they are passed on. */
+const Logical *lower_parameters(Lowering lowering, const Logical *node, Vars wanted);
+
+/* Counts the variables as used. */
+Vars lower_list(Lowering lowering, VariableList list);
+
+const Expression *lower_expr(Lowering lowering, const Expr *expr);
 
 /* One pattern in the active graph. */
 const Logical *lower_pattern(Lowering lowering, Slot subject, Slot predicate, Slot object);

@@ -1,10 +1,5 @@
-/* Property paths as joins, unions and closures. DESCRIBE is here too: it is a closure over blank nodes. */
+/* Property paths as joins, unions and closures. */
 #include "planner/lower.h"
-
-static Slot new_slot(Lowering lowering)
-{
-    return slot_of_variable(planner_new_variable(lowering.planner));
-}
 
 static bool may_have_no_steps(const Path *path)
 {
@@ -24,7 +19,7 @@ static const Logical *lower_sequence(Lowering lowering, Slot subject, const Path
     const Logical **parts = ARENA_NEW(arena, const Logical *, path->n_parts);
     for (uint32_t i = 0; i < path->n_parts; i++) {
         bool is_last = i + 1 == path->n_parts;
-        Slot next = is_last ? object : new_slot(lowering);
+        Slot next = is_last ? object : lower_new_slot(lowering);
         Vars known = known_nodes;
         if (i > 0 && !may_have_no_steps(path->parts[i - 1]))
             known = vars_with(arena, known, subject.variable);
@@ -40,7 +35,7 @@ static const Logical *lower_sequence(Lowering lowering, Slot subject, const Path
 static const Logical *lower_other_links(Lowering lowering, Slot subject, const Path *path, Slot object, bool inverse)
 {
     Arena *arena = lowering.planner->arena;
-    Slot predicate = new_slot(lowering);
+    Slot predicate = lower_new_slot(lowering);
     const Expr **args = ARENA_NEW(arena, const Expr *, path->n_parts + 1);
     uint32_t n_args = 0;
     args[n_args++] = expr_of_variable(arena, planner_use(lowering.planner, predicate.variable));
@@ -81,7 +76,7 @@ const Logical *lower_closure(Lowering lowering, Closure closure, const Logical *
 
 static const Logical *lower_repetition(Lowering lowering, Slot subject, const Path *path, Slot object, Vars known_nodes)
 {
-    Slot from = new_slot(lowering), to = new_slot(lowering);
+    Slot from = lower_new_slot(lowering), to = lower_new_slot(lowering);
     Closure closure = {.from = from.variable,
                        .to = to.variable,
                        .start = subject,
@@ -114,59 +109,4 @@ const Logical *lower_path(Lowering lowering, Slot subject, const Path *path, Slo
     default:
         return lower_repetition(lowering, subject, path, object, known_nodes);
     }
-}
-
-static const Logical *only_where(Arena *arena, const Logical *input, ExprOp test, Variable variable)
-{
-    const Expr *argument = expr_of_variable(arena, variable);
-    return logical_filter(arena, input, expression_of(arena, expr_of_call(arena, test, &argument, 1), NULL));
-}
-
-static const Logical *distinct_values(Arena *arena, const Logical *input, Variable variable)
-{
-    return logical_distinct(arena, logical_project(arena, input, vars_of(arena, &variable, 1)));
-}
-
-/* Every term that the query describes, once, in `resource`. */
-static const Logical *lower_described(Lowering lowering, const Logical *solutions, Variable resource)
-{
-    Arena *arena = lowering.planner->arena;
-    const Query *query = lowering.planner->request->query;
-    const Logical *unit = logical_patterns(arena, NULL, 0);
-    const Logical **named = ARENA_NEW(arena, const Logical *, query->n_described + 1);
-    const Logical **columns = ARENA_NEW(arena, const Logical *, query->n_described);
-    uint32_t n_named = 0, n_columns = 0;
-    for (uint32_t i = 0; i < query->n_described; i++) {
-        Node node = query->described[i];
-        const Expr *value = node.term ? expr_of_term(arena, node.term) : expr_of_variable(arena, node.variable);
-        const Logical *one = logical_extend(arena, unit, resource, expression_of(arena, value, NULL));
-        if (node.term)
-            named[n_named++] = one;
-        else
-            columns[n_columns++] = one;
-    }
-    if (n_columns) {
-        const Logical *each = logical_lateral(arena, solutions, logical_union(arena, columns, n_columns));
-        named[n_named++] = only_where(arena, each, EXPR_BOUND, resource);
-    }
-    if (!n_named)
-        return lower_nothing(lowering, NULL);
-    return distinct_values(arena, logical_union(arena, named, n_named), resource);
-}
-
-const Logical *lower_description(Lowering lowering, const Logical *solutions, const Variable out[3])
-{
-    Arena *arena = lowering.planner->arena;
-    Slot resource = new_slot(lowering), from = new_slot(lowering), to = new_slot(lowering);
-    Slot subject = slot_of_variable(out[SUBJECT]);
-    const Logical *to_blank =
-        only_where(arena, lower_pattern(lowering, from, new_slot(lowering), to), EXPR_IS_BLANK, to.variable);
-    Closure closure = {
-        .from = from.variable, .to = to.variable, .start = resource, .end = subject, .zero = true, .repeats = true};
-    const Logical *reached = lower_closure(lowering, closure, to_blank, vars_of(arena, &resource.variable, 1));
-    const Logical *described = lower_described(lowering, solutions, resource.variable);
-    const Logical *subjects = distinct_values(arena, logical_lateral(arena, described, reached), subject.variable);
-    return logical_lateral(
-        arena, subjects,
-        lower_pattern(lowering, subject, slot_of_variable(out[PREDICATE]), slot_of_variable(out[OBJECT])));
 }

@@ -204,6 +204,12 @@ static inline Slot slot_of_constant(TermId constant)
     return (Slot){NO_VARIABLE, constant};
 }
 
+/* The stored default graph, and no other. */
+static inline bool pattern_reads_default_graph(const Pattern *pattern)
+{
+    return !pattern->merges_graphs && !slot_is_variable(pattern->at[GRAPH]) && !pattern->at[GRAPH].constant.bits;
+}
+
 static inline bool plan_is_empty(const Plan *plan)
 {
     return plan->kind == PLAN_VALUES && plan->values.n_rows == 0;

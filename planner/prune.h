@@ -1,4 +1,4 @@
-/* The last pass over a plan: works out from the top what each operator must deliver. */
+/* Works out from the top what each operator must deliver. */
 #pragma once
 
 #include "planner/plan.h"

@@ -184,7 +184,7 @@ static Plan *translate_minus(Planner *planner, const Logical *node, Plan *left, 
  * bind unless it binds that variable itself, and it must not draw random values for each outer row. */
 static bool may_pass_rows(Planner *planner, const Logical *node, const Plan *input, Scope scope)
 {
-    if (node->kind >= LOGICAL_GROUP)
+    if (logical_is_modifier(node))
         return false;
     bool starts_here = plan_is_unit(input) || (input->kind == PLAN_FEED && input->fed_by == scope.correlator);
     if (node->expression && !node->expression->deterministic && !starts_here)

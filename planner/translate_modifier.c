@@ -71,19 +71,15 @@ static Plan *translate_slice(Planner *planner, const Logical *node, Plan *input)
     return plan;
 }
 
-/* Whether filters and hints from above may pass through, which they may not across a slice. */
-static Scope scope_below(const Logical *node, Scope scope)
-{
-    return node->kind == LOGICAL_SLICE ? scope_sealed(scope) : scope;
-}
-
 Plan *translate_modifier(Planner *planner, const Logical *node, Plan *start, Scope scope)
 {
     if (node->kind == LOGICAL_GROUP)
         return translate_group(planner, node, start, scope);
+    if (node->kind == LOGICAL_SLICE)
+        scope = scope_sealed(scope); /* a filter from above would change which rows it counts */
     const Logical *below = node->inputs[0];
-    Plan *input = below->kind >= LOGICAL_GROUP ? translate_modifier(planner, below, start, scope_below(node, scope))
-                                               : translate(planner, below, start, scope_below(node, scope));
+    Plan *input = logical_is_modifier(below) ? translate_modifier(planner, below, start, scope)
+                                             : translate(planner, below, start, scope);
     if (plan_is_empty(input))
         return input;
     if (node->kind == LOGICAL_SLICE)

@@ -103,11 +103,12 @@ static size_t piece_length(const Writer *writer, size_t task)
     return MIN(writer->piece_quads, spool_count(writer->rows) - writer->first_row - task * writer->piece_quads);
 }
 
-static bool encode_piece(void *context, size_t task, unsigned slot, GError **error)
+static bool encode_piece(void *context, size_t task, G_GNUC_UNUSED unsigned worker, GError **error)
 {
     Writer *writer = context;
     const Bulk *bulk = writer->bulk;
     size_t n_quads = piece_length(writer, task), n_words = row_words(bulk);
+    size_t slot = parallel_slot_of(writer->bulk->workspace->n_threads, task);
     TermId *ids = (TermId *)((char *)writer->space.data + slot * writer->piece_quads * SPACE_PER_QUAD);
     BlockId *blocks = (BlockId *)(ids + N_POSITIONS * n_quads);
     const uint32_t *rows =
@@ -130,9 +131,10 @@ static bool encode_piece(void *context, size_t task, unsigned slot, GError **err
     return true;
 }
 
-static bool insert_piece(void *context, size_t task, unsigned slot, GError **error)
+static bool insert_piece(void *context, size_t task, G_GNUC_UNUSED unsigned worker, GError **error)
 {
     Writer *writer = context;
+    size_t slot = parallel_slot_of(writer->bulk->workspace->n_threads, task);
     g_autoptr(Piece) piece = g_steal_pointer(&writer->pieces[slot]);
     writer->n_written += piece_length(writer, task);
     progress_report(writer->bulk->workspace->progress, "writing", writer->n_written, writer->n_to_write, "entries");

@@ -142,8 +142,7 @@ static bool write_count(Store *store, const KeyPrefix *prefix, Count count, GErr
 static bool count_quads(Store *store, const KeyPrefix *prefix, uint64_t *count, GError **error)
 {
     g_autoptr(Cursor) cursor = cursor_open_on_runs(store, prefix->order, false);
-    bool is_exact;
-    return cursor_count(cursor, &prefix->low, &prefix->high, 0, count, &is_exact, error);
+    return cursor_count(cursor, &prefix->low, &prefix->high, count, error);
 }
 
 /* Decodes the second column only. */

@@ -243,23 +243,20 @@ const QuadBatch *cursor_next(Cursor *cursor, GError **error)
     return fetch_next(cursor, error) && open_run(cursor, error) ? lend_rows(cursor, rows_in_range(cursor, NULL)) : NULL;
 }
 
-bool cursor_count(Cursor *cursor, const Key *low, const Key *high, uint32_t max_runs, uint64_t *count, bool *exact,
-                  GError **error)
+bool cursor_count(Cursor *cursor, const Key *low, const Key *high, uint64_t *count, GError **error)
 {
     *count = 0;
-    *exact = true;
     if (key_compare(low, high) > 0)
         return true;
     cursor->high = *high;
     if (!move_to(cursor, low, error))
         return false;
-    for (uint32_t n_runs = 1;; n_runs++, low = NULL) {
+    for (;; low = NULL) {
         RowRange rows = rows_in_range(cursor, low);
         *count += rows.end - rows.first;
-        *exact = !cursor->has_more;
-        cursor->has_more = false;
-        if (*exact || n_runs == max_runs)
+        if (!cursor->has_more)
             return true;
+        cursor->has_more = false;
         if (!fetch_next(cursor, error) || !open_run(cursor, error))
             return false;
     }

@@ -56,7 +56,5 @@ const QuadBatch *cursor_seek(Cursor *cursor, const Key *low, const Key *high, GE
 /* Lends the next batch of the range, as cursor_seek() does. */
 const QuadBatch *cursor_next(Cursor *cursor, GError **error);
 
-/* Counts the keys from `low` to `high`, decoding only the two runs at the ends. Gives up after `max_runs` runs (0 for
- * never), sets `*exact` to false and leaves the count so far. The cursor needs a seek afterwards. */
-bool cursor_count(Cursor *cursor, const Key *low, const Key *high, uint32_t max_runs, uint64_t *count, bool *exact,
-                  GError **error);
+/* Counts the keys from `low` to `high`, decoding only the two runs at the ends. The cursor needs a seek afterwards. */
+bool cursor_count(Cursor *cursor, const Key *low, const Key *high, uint64_t *count, GError **error);

@@ -33,9 +33,9 @@ bool execution_open(Execution *run, const SaintQuery *statement, ExecutionOption
     int64_t skipped = db->settings[SAINT_SKIP_INDEXES];
     *request = (PlanRequest){.query = options.query,
                              .parameters = copy_parameters(arena, statement, options.query),
-                             .dataset = statement->graphs[0]
-                                            ? (Dataset){list_of(statement->graphs[0]), list_of(statement->graphs[1])}
-                                            : options.query->dataset,
+                             .dataset = statement->default_graphs ? (Dataset){list_of(statement->default_graphs),
+                                                                              list_of(statement->named_graphs)}
+                                                                  : options.query->dataset,
                              .union_graph = db->settings[SAINT_UNION_GRAPH] && !options.operation,
                              .strategy = (Strategy)db->settings[SAINT_STRATEGY],
                              .use_text_index = !(skipped & SAINT_INDEX_TEXT),
@@ -76,8 +76,9 @@ void execution_close(Execution *run)
 
 const Batch *execution_next(Execution *run, GError **error)
 {
-    if (!run->root)
+    if (!run->has_started)
         run->root = op_open(&run->exec, run->plan.root, NULL);
+    run->has_started = true;
     term_table_release(run->exec.terms);
     return op_next(run->root, error);
 }

@@ -12,6 +12,7 @@ typedef struct {
     QueryPlan plan;
     Exec exec;
     Op *root;
+    bool has_started;
 } Execution;
 
 typedef struct {

@@ -4,11 +4,9 @@
 
 #include "base/parallel.h"
 
-#include <pthread.h>
-
 enum {
-    MIN_BATCHES = 256,    /* for fewer, connecting and filling the caches of other threads costs what they save */
-    BATCHES_PER_PART = 8, /* neighbouring rows share chunks of the dictionary, which each thread decodes for itself */
+    MIN_BATCHES = 128,    /* for fewer, starting other threads costs what they save */
+    BATCHES_PER_PART = 8, /* neighbouring rows share chunks of the dictionary */
     LAPS_PER_START = 64,  /* of all parts, before the threads are started anew */
     MAX_THREADS = 8,
     MAX_PART_TEXT = 4 << 20, /* a part with more is formatted straight into the output instead */
@@ -46,9 +44,8 @@ typedef struct {
     Sink *sink;
     Part *parts;
     bool has_ended;
-    Formatter own;        /* the calling thread's, on the query's own connection */
-    pthread_mutex_t lock; /* guards `idle` */
-    GPtrArray *idle;      /* of Formatter: one for each thread */
+    Formatter formatters[MAX_THREADS]; /* the first is the calling thread's, on the query's own connection */
+    unsigned n_formatters;
 } Output;
 
 static unsigned count_threads(const SaintQuery *query)
@@ -135,36 +132,32 @@ static bool add_to_part(void *context, const char *data, size_t length)
     return true;
 }
 
-static bool produce(void *context, G_GNUC_UNUSED size_t task, unsigned slot, GError **error)
+static bool produce(void *context, size_t task, unsigned worker, GError **error)
 {
     Output *output = context;
-    pthread_mutex_lock(&output->lock);
-    Formatter *formatter = g_ptr_array_steal_index(output->idle, output->idle->len - 1);
-    pthread_mutex_unlock(&output->lock);
-    Part *part = formatter->part = &output->parts[slot];
+    Formatter *formatter = &output->formatters[worker];
+    Part *part = formatter->part = &output->parts[parallel_slot_of(output->n_formatters, task)];
     g_string_truncate(part->text, 0);
     part->is_too_long = false;
-    bool done = format_part(output, formatter, part, &formatter->sink, error) && sink_flush(&formatter->sink, error);
-    pthread_mutex_lock(&output->lock);
-    g_ptr_array_add(output->idle, formatter);
-    pthread_mutex_unlock(&output->lock);
-    return done;
+    return format_part(output, formatter, part, &formatter->sink, error) && sink_flush(&formatter->sink, error);
 }
 
-static bool consume(void *context, G_GNUC_UNUSED size_t task, unsigned slot, GError **error)
+static bool consume(void *context, size_t task, unsigned worker, GError **error)
 {
     Output *output = context;
-    Part *part = &output->parts[slot];
-    term_reader_release(output->own.reader); /* idle, it would keep old chunks alive */
+    Part *part = &output->parts[parallel_slot_of(output->n_formatters, task)];
+    Formatter *own = &output->formatters[worker];
+    term_reader_release(own->reader); /* while idle, it would keep old chunks alive */
     if (!part->is_too_long)
         sink_text(output->sink, (Text){part->text->str, part->text->len});
-    else if (!format_part(output, &output->own, part, output->sink, error))
+    else if (!format_part(output, own, part, output->sink, error))
         return false;
     return output->sink->failed ? sink_flush(output->sink, error) : refill(output, part, error);
 }
 
-static bool run_parts(Output *output, unsigned n_threads, GError **error)
+static bool run_parts(Output *output, GError **error)
 {
+    unsigned n_threads = output->n_formatters;
     size_t n_parts = parallel_slots(n_threads);
     output->parts = g_new(Part, n_parts);
     bool done = true;
@@ -206,32 +199,24 @@ static void formatter_clear(Formatter *formatter)
 
 bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *context, Sink *sink, GError **error)
 {
-    Store *store = query->db->store, *twin;
-    unsigned n_wanted = count_threads(query), n_twins = 0;
+    Store *store = query->db->store;
+    unsigned n_wanted = count_threads(query);
     size_t bytes_per_cell = 2 * sizeof(Term) + 2 * sizeof(TermId) * BATCHES_PER_PART;
     size_t size = n_wanted * bytes_per_cell * query->run.plan.n_columns * query->run.exec.batch_rows;
     if (!budget_take(&query->budget, size, "the answer", error))
         return false;
-    Output output = {.query = query, .format = format, .context = context, .sink = sink, .idle = g_ptr_array_new()};
-    pthread_mutex_init(&output.lock, NULL);
-    Formatter formatters[MAX_THREADS];
+    Output output = {.query = query, .format = format, .context = context, .sink = sink};
     ChunkCache *cache = chunk_cache_new(store, term_cache_bytes(&query->budget));
-    formatter_init(&output.own, store, cache, &query->run);
-    for (; n_twins < n_wanted && (twin = store_borrow_twin(store)); n_twins++) {
-        formatter_init(&formatters[n_twins], twin, cache, &query->run);
-        g_ptr_array_add(output.idle, &formatters[n_twins]);
+    formatter_init(&output.formatters[output.n_formatters++], store, cache, &query->run);
+    for (Store *twin; output.n_formatters < n_wanted && (twin = store_borrow_twin(store));)
+        formatter_init(&output.formatters[output.n_formatters++], twin, cache, &query->run);
+    bool done = run_parts(&output, error);
+    for (unsigned i = 0; i < output.n_formatters; i++) {
+        formatter_clear(&output.formatters[i]);
+        if (i > 0)
+            store_return_twin(store, output.formatters[i].store);
     }
-    if (!n_twins)
-        g_ptr_array_add(output.idle, &output.own);
-    bool done = run_parts(&output, MAX(n_twins, 1), error);
-    for (unsigned i = 0; i < n_twins; i++) {
-        formatter_clear(&formatters[i]);
-        store_return_twin(store, formatters[i].store);
-    }
-    formatter_clear(&output.own);
     chunk_cache_free(cache);
-    g_ptr_array_unref(output.idle);
-    pthread_mutex_destroy(&output.lock);
     budget_give(&query->budget, size);
     return done;
 }

@@ -14,11 +14,11 @@ struct SaintQuery {
     SaintDb *db;
     Query *query; /* one of these two */
     Update *update;
-    GHashTable *bindings; /* from a name to its Binding; NULL if there has been none */
-    GPtrArray *graphs[2]; /* of Term: the default and the named graphs from saint_add_graph(), or both NULL */
+    GHashTable *bindings;                     /* from a name to its Binding; NULL if there has been none */
+    GPtrArray *default_graphs, *named_graphs; /* of Term, from saint_add_graph(); or both NULL */
     Arena *graph_names;
     uint64_t stats[N_STATS];
-    GString *profiles[2]; /* the last run's plan as text and as JSON, if it was profiled */
+    char *profile_text, *profile_json; /* the last run's plan, if it was profiled */
 
     /* While it runs. */
     bool is_running;
@@ -42,6 +42,9 @@ bool query_start(SaintQuery *query, bool explaining, GError **error);
 
 /* Sets `columns` and `n_rows` to the next rows; none is the end. ASK gives one row with its answer. */
 bool query_fetch(SaintQuery *query, GError **error);
+
+/* Keeps the plan of a profiled run for saint_explain(). Its terms can be read only while the snapshot lasts. */
+void query_keep_profile(SaintQuery *query);
 
 /* Runs all operations as one change. */
 bool query_run_update(SaintQuery *query, GError **error);

@@ -1,17 +1,13 @@
 /* Running a query and reading its rows. */
 #include "src/query.h"
 
-#include "planner/explain.h"
-#include "quadstore/vectors.h"
-
 bool query_start(SaintQuery *query, bool explaining, GError **error)
 {
     SaintDb *db = query->db;
     saint_reset(query);
     memset(query->stats, 0, sizeof query->stats);
-    for (size_t i = 0; i < G_N_ELEMENTS(query->profiles); i++)
-        if (query->profiles[i])
-            g_string_free(g_steal_pointer(&query->profiles[i]), true);
+    g_clear_pointer(&query->profile_text, g_free);
+    g_clear_pointer(&query->profile_json, g_free);
     db_start_job(db, &query->budget, true);
     if (!db_begin_read(db, error))
         return false;
@@ -28,38 +24,18 @@ bool query_start(SaintQuery *query, bool explaining, GError **error)
     return started;
 }
 
-static void write_plan(const SaintQuery *query, Sink *sink, bool as_json, bool measured)
-{
-    SaintDb *db = query->db;
-    Explanation explanation = {&query->run.request, measured,
-                               vectors_exist(db->store) && !(db->settings[SAINT_SKIP_INDEXES] & SAINT_INDEX_VECTORS)};
-    (as_json ? explain_as_json : explain_as_text)(sink, &explanation, query->run.plan.root);
-}
-
-/* The plan's terms can be read only while the snapshot lasts. */
-static void keep_profiles(SaintQuery *query)
-{
-    for (size_t as_json = 0; as_json < G_N_ELEMENTS(query->profiles); as_json++) {
-        g_auto(Sink) sink;
-        sink_init_string(&sink, query->profiles[as_json] = g_string_new(NULL));
-        write_plan(query, &sink, as_json, true);
-        sink_flush(&sink, NULL);
-    }
-}
-
 void saint_reset(SaintQuery *query)
 {
     if (!query->is_running)
         return;
-    bool was_profiled = query->run.root && query->run.exec.profiles;
     g_clear_pointer(&query->run.root, op_free); /* which adds what other threads have read to the counters */
     StoreCounters now = store_counters(query->db->store), before = query->counters_before;
     query->stats[SAINT_STAT_ROWS] = query->n_rows_given;
     query->stats[SAINT_STAT_PAGE_READS] = now.page_reads - before.page_reads;
     query->stats[SAINT_STAT_DICTIONARY_PAGE_READS] = now.dictionary_page_reads - before.dictionary_page_reads;
     query->stats[SAINT_STAT_QUADS_READ] = now.quads_read - before.quads_read;
-    if (was_profiled)
-        keep_profiles(query);
+    if (query->run.has_started && query->run.exec.profiles)
+        query_keep_profile(query);
     execution_close(&query->run);
     buffer_release(&query->terms, &query->budget);
     g_clear_pointer(&query->columns, g_free);
@@ -133,30 +109,4 @@ const SaintTerm *saint_column(SaintQuery *query, size_t column)
         query->row_terms = g_new(SaintTerm, n_columns);
     query->row_terms[column] = term_to_public(&query->columns[column][query->row]);
     return &query->row_terms[column];
-}
-
-static bool explain(SaintQuery *query, SaintFormat format, Sink *sink, GError **error)
-{
-    bool as_json = format == SAINT_JSON;
-    if (query->update || (!as_json && format != SAINT_TABLE))
-        return FAIL(error, ERROR_MISUSE, "only a query can be explained, and only as a table or as JSON");
-    saint_reset(query);
-    const GString *profile = query->profiles[as_json];
-    if (profile) {
-        sink_text(sink, (Text){profile->str, profile->len});
-    } else {
-        if (!query_start(query, true, error))
-            return false;
-        write_plan(query, sink, as_json, false);
-        saint_reset(query);
-    }
-    return sink_flush(sink, error);
-}
-
-SaintStatus saint_explain(SaintQuery *query, SaintFormat format, SaintWrite write, void *context)
-{
-    g_autoptr(GError) error = NULL;
-    g_auto(DbOutput) output;
-    db_output_init(&output, write, context);
-    return explain(query, format, &output.sink, &error) ? SAINT_OK : db_fail(query->db, error);
 }

@@ -1,16 +1,22 @@
 /* SAINT-DB: an RDF database in one file, queried with SPARQL 1.1.
  *
  * Errors. A function that can fail returns a SaintStatus, and saint_error() then has a message for the user. The
- * library prints nothing and never exits.
+ * library prints nothing and never exits. Large allocations fail with SAINT_MEMORY, but if the system refuses even a
+ * small one, the process aborts.
  *
  * Threads. A SaintDb and everything made from it belong to one thread at a time. Open one handle per thread; any
- * number of handles and processes may use one file. saint_cancel() alone may be called from anywhere.
+ * number of handles and processes may use one file. saint_cancel() alone may be called from anywhere. Callbacks run
+ * on the calling thread. A long query keeps threads of its own between steps, until it ends or is reset. A child of
+ * fork() must not use or close its parent's handles.
  *
  * Memory. Arguments are copied or not kept. Returned pointers are lent, for as long as each function says. Every
  * function that frees accepts NULL. All text is UTF-8.
  *
  * Snapshots. A running query sees one committed state. A handle with no query running and no transaction open holds no
- * lock, and its next query sees the latest commit. */
+ * lock, and its next query sees the latest commit.
+ *
+ * Later releases keep all that is here. They may add functions and enum values, so treat an unknown status as a
+ * failure and an unknown kind of term as one that you cannot show. */
 #ifndef SAINT_H
 #define SAINT_H
 
@@ -273,7 +279,7 @@ typedef enum {
     SAINT_REPORT_INFO_JSON = 1,      /* the same as one JSON object */
     SAINT_REPORT_SUMMARY = 2,        /* one line: triples, blocks, the index's options and the size */
     SAINT_REPORT_GRAPHVIZ = 3,       /* the block graph in the DOT language */
-    SAINT_REPORT_STRUCTURE_JSON = 4, /* classes and the predicates between them, drawn from the block graph */
+    SAINT_REPORT_STRUCTURE_JSON = 4, /* classes and the predicates between them, for drawing; its keys may change */
     SAINT_REPORT_QUADS = 5,          /* all data as N-Quads */
     SAINT_REPORT_BLOCKS = 6          /* a line "BLOCK S P O" for each distinct triple */
 } SaintReport;
@@ -286,7 +292,8 @@ SAINT_API SaintStatus saint_has_graph(SaintDb *db, const char *iri, int *exists)
 /* Reads the whole database. Gives SAINT_DAMAGED with the first fault found. */
 SAINT_API SaintStatus saint_check(SaintDb *db);
 
-/* Writes one snapshot to a new file while others read and write. Never replaces a file. */
+/* Writes one snapshot to a new file while others read and write. Never replaces a file. A damaged page gives
+ * SAINT_DAMAGED and no copy. */
 SAINT_API SaintStatus saint_backup(SaintDb *db, const char *path);
 
 /* Drops unused terms, packs the runs and gives free pages back to the file system. */

@@ -84,18 +84,25 @@ static bool collect(Execution *run, QuadList *deleted, QuadList *inserted, GErro
     }
 }
 
-/* Gives a stored id to a term of the run. A blank node that the run made is new to the database. */
+/* Replaces the id of a computed term by a stored one. A blank node that the run made is new to the database. */
+static bool intern_computed(Execution *run, TermId *id, GError **error)
+{
+    if (term_table_kind(run->exec.terms, *id) == TERM_BLANK)
+        return dictionary_new_blank(run->exec.store, id, error);
+    Term term;
+    return term_table_read(run->exec.terms, id, 1, &term, error) &&
+           dictionary_intern(run->exec.store, &term, id, error);
+}
+
+/* The same, with `stored` holding the ids that were replaced before. */
 static bool store_term(Execution *run, GHashTable *stored, TermId *id, GError **error)
 {
     void *key = GSIZE_TO_POINTER(id->bits), *known = g_hash_table_lookup(stored, key);
-    Term term;
     if (known) {
         id->bits = GPOINTER_TO_SIZE(known);
         return true;
     }
-    if (term_table_kind(run->exec.terms, *id) == TERM_BLANK ? !dictionary_new_blank(run->exec.store, id, error)
-                                                            : !term_table_read(run->exec.terms, id, 1, &term, error) ||
-                                                                  !dictionary_intern(run->exec.store, &term, id, error))
+    if (!intern_computed(run, id, error))
         return false;
     g_hash_table_insert(stored, key, GSIZE_TO_POINTER(id->bits));
     return budget_check(run->exec.budget, error);

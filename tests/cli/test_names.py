@@ -34,7 +34,7 @@ CHOICES = {
 QUERY_KEYS = "rows ms min_ms max_ms runs page_reads dictionary_page_reads quads_read"
 UPDATE_KEYS = "inserted deleted ms"
 PLAN_KEYS = ("strategy plan operator detail children estimated_rows pattern order blocks blocks_kept blocks_total "
-             "rows pages ms")
+             "rows page_reads ms")
 INFO_KEYS = ("triples default_graph_triples distinct_triples terms graphs bytes labels depth rounds max_blocks exact "
              "blocks edges shapes index_bytes inserted deleted drift text_index vectors paths text_index_bytes "
              "vectors_bytes paths_bytes name walks predicates largest_blocks block subjects objects")

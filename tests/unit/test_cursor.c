@@ -96,10 +96,9 @@ static void check_random_seeks(GRand *random, Store *store, Order order, const G
         Key high = key_near(random, keys, index + (random_below(random, 3) ? 0 : random_below(random, 400)), ID_MAX);
         guint n_keys = check_range(cursor, keys, &low, &high);
         uint64_t count;
-        bool is_exact;
         if (random_below(random, 4) == 0) {
-            assert_succeeds(cursor_count(cursor, &low, &high, random_below(random, 3), &count, &is_exact, &error));
-            assert_true(is_exact ? count == n_keys : count <= n_keys);
+            assert_succeeds(cursor_count(cursor, &low, &high, &count, &error));
+            assert_int_equal(count, n_keys);
         }
     }
 }

@@ -185,6 +185,7 @@ enum { N_THREADS = 4, N_TASKS = 2000, FIRST_FAILURE = 1500 };
 
 typedef struct {
     GThread *caller;
+    unsigned n_threads;
     size_t slots[2 * N_THREADS];
     size_t n_consumed;
 } Line;
@@ -194,16 +195,18 @@ static bool fail_late(G_GNUC_UNUSED void *context, size_t task, G_GNUC_UNUSED un
     return task < FIRST_FAILURE || FAIL(error, ERROR_FAILED, "%zu", task);
 }
 
-static bool produce(void *context, size_t task, unsigned slot, G_GNUC_UNUSED GError **error)
-{
-    ((Line *)context)->slots[slot] = task;
-    return true;
-}
-
-static bool consume(void *context, size_t task, unsigned slot, GError **error)
+static bool produce(void *context, size_t task, unsigned worker, GError **error)
 {
     Line *line = context;
-    return (g_thread_self() == line->caller && line->slots[slot] == task && line->n_consumed++ == task) ||
+    line->slots[parallel_slot_of(line->n_threads, task)] = task;
+    return (worker == 0) == (g_thread_self() == line->caller) || FAIL(error, ERROR_FAILED, "the wrong worker");
+}
+
+static bool consume(void *context, size_t task, unsigned worker, GError **error)
+{
+    Line *line = context;
+    return (worker == 0 && g_thread_self() == line->caller &&
+            line->slots[parallel_slot_of(line->n_threads, task)] == task && line->n_consumed++ == task) ||
            FAIL(error, ERROR_FAILED, "out of turn");
 }
 
@@ -217,7 +220,7 @@ static void the_lowest_failed_task_gives_the_error(G_GNUC_UNUSED void **state)
 static void a_pipeline_consumes_in_order_on_the_calling_thread(G_GNUC_UNUSED void **state)
 {
     for (unsigned n_threads = 1; n_threads <= N_THREADS; n_threads++) {
-        Line line = {.caller = g_thread_self()};
+        Line line = {.caller = g_thread_self(), .n_threads = n_threads};
         assert_true(parallel_pipeline(n_threads, N_TASKS, produce, consume, &line, NULL));
         assert_int_equal(line.n_consumed, N_TASKS);
         assert_false(parallel_pipeline(n_threads, N_TASKS, produce, fail_late, &line, NULL));

@@ -11,7 +11,7 @@ import {bar, counted, duration, number} from "./widgets.js";
  * @property {string} [order]
  * @property {number} [estimated_rows]
  * @property {number} [rows]
- * @property {number} [pages]
+ * @property {number} [page_reads]
  * @property {number} [ms]
  * @property {number} [blocks_kept]
  * @property {number} [blocks_total]
@@ -54,7 +54,7 @@ function withShortNames(text) {
 
 /** @param {PlanNode} node */
 function operatorView(node) {
-  const {operator, detail = "", order, estimated_rows: estimate, rows, pages, ms} = node;
+  const {operator, detail = "", order, estimated_rows: estimate, rows, page_reads: pages, ms} = node;
   const facts = [
     rows !== undefined && counted(rows, "row"),
     estimate !== undefined && `${number(Math.round(estimate))} expected`,
