@@ -24,8 +24,8 @@ PARTS = {"workloads": real_data.run_part, "machine": machine.run_part, "scale": 
          "updates": updates.run_part, "serving": serving.run_part, "checklist": checklist.run_part,
          "huge": scale.run_huge_part}
 PEERS = ("rdf3x", "virtuoso", "jena")
-FULL_EFFORT = Effort(least_runs=5, least_seconds=0.15, most_seconds=0.75, time_limit=20)
-QUICK_EFFORT = Effort(least_runs=1, least_seconds=0.02, most_seconds=0.1, time_limit=20)
+FULL_EFFORT = Effort(least_runs=5, least_seconds=0.15, most_seconds=0.75, time_limit=15)
+QUICK_EFFORT = Effort(least_runs=1, least_seconds=0.02, most_seconds=0.1, time_limit=15)
 
 
 def words(text: str) -> list[str]:

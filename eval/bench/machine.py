@@ -12,7 +12,7 @@ from eval.workloads import UB
 from .context import OWN_QUERIES, Context
 from .report import Report
 
-THREAD_ROUNDS, FLOOR_ROUNDS = 15, 5
+THREAD_ROUNDS, FLOOR_ROUNDS = 11, 5
 EVERYTHING = "SELECT * { ?s ?p ?o }"
 HEAVY_QUERIES = {
     "scan, all written": EVERYTHING,

@@ -14,7 +14,7 @@ from .context import Context
 
 METHOD = Path(__file__).with_name("method.md")
 LEAST_SPEED = 0.8
-SLOW_PEER_SECONDS = 3  # a query that takes a peer longer is not run in the slower modes
+SLOW_PEER_SECONDS = 1  # a query that takes a peer longer is not run in the slower modes
 
 
 def table_of(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
