@@ -22,6 +22,7 @@ TIME_LIMIT_SECONDS = 900
 SANITIZER_EXIT = 99  # the default, 1, would pass for a program's own refusal
 SANITIZER_OPTIONS = {name: f"exitcode={SANITIZER_EXIT}:print_stacktrace=1"
                      for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS", "TSAN_OPTIONS")}
+SANITIZER_OPTIONS["TSAN_OPTIONS"] += f":suppressions='{Path(__file__).resolve().with_name('thread_sanitizer.supp')}'"
 
 # cmocka's plain output. Python files are made to report in the same form.
 EVENT = re.compile(r"\[ *(RUN|OK|FAILED|SKIPPED) *\] (.*)\n")

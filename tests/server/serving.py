@@ -13,7 +13,6 @@ from urllib.parse import urlencode
 
 from tests.cli.programs import PATIENCE_SECONDS, command, wait_until
 
-SUPPRESSIONS = Path(__file__).resolve().with_name("thread_sanitizer.supp")
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 TURTLE = {"Content-Type": "text/turtle"}
 PEOPLE = """@prefix : <http://example.org/> .
@@ -52,7 +51,6 @@ class Server:
         self.database = database
         self.log_file = tempfile.NamedTemporaryFile("ab")
         inherited = {name: value for name, value in os.environ.items() if name != "SAINT_TOKEN"}
-        inherited["TSAN_OPTIONS"] = f"{os.environ.get('TSAN_OPTIONS', '')}:suppressions='{SUPPRESSIONS}'"
         self.process = subprocess.Popen(command("saint-serve", database, "--port", 0, *options), stderr=self.log_file,
                                         env={**inherited, **environment})
         wait_until(lambda: self.log().endswith("\n") or self.process.poll() is not None)
