@@ -86,7 +86,7 @@ static void size_stage(Stage *stage, const Plan *bottom, uint32_t batch_rows, co
 {
     stage->piece_rows = MIN(BATCHES_PER_PIECE * batch_rows, chunk_rows_within(budget, stage->top->columns, batch_rows));
     stage->is_on_one_thread = bottom->starts_stage == STAGE_NONE || bottom->starts_stage == STAGE_ON_ONE_THREAD;
-    if (bottom->starts_stage == STAGE_NONE)
+    if (!bottom->input)
         return;
     /* Where sorting does not ask for large tasks, smaller ones share the work more evenly. */
     uint32_t n_batches = bottom->starts_stage == STAGE_SORTING ? BATCHES_PER_CHUNK : BATCHES_PER_CHUNK / 4;
@@ -101,6 +101,7 @@ Conveyor *conveyor_new(Plan *parallel, uint32_t batch_rows, unsigned max_workers
     Plan *plan = parallel;
     for (uint32_t i = conveyor->n_stages; i-- > 0;) {
         Stage *stage = &conveyor->stages[i];
+        g_assert(plan->input);
         stage->top = plan = plan->input;
         stage->begun = g_new0(Task *, max_workers);
         while (plan->input && plan->starts_stage == STAGE_NONE)
