@@ -33,7 +33,8 @@ static Verdict recall(const Filter *filter, TermId id)
 {
     if (!has_memo_place(filter, id))
         return VERDICT_OPEN;
-    return (filter->memo[id_payload(id) / VERDICTS_PER_BYTE] >> memo_shift(id)) & ((1U << VERDICT_BITS) - 1);
+    unsigned verdicts = filter->memo[id_payload(id) / VERDICTS_PER_BYTE];
+    return (verdicts >> memo_shift(id)) & ((1U << VERDICT_BITS) - 1);
 }
 
 static void remember(Filter *filter, TermId id, Verdict verdict)
