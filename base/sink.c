@@ -1,8 +1,13 @@
 #include "base/sink.h"
 
+void sink_init_sized(Sink *sink, size_t capacity, SinkWrite write, void *context)
+{
+    *sink = (Sink){.buffer = g_malloc(capacity), .capacity = capacity, .write = write, .context = context};
+}
+
 void sink_init(Sink *sink, SinkWrite write, void *context)
 {
-    *sink = (Sink){.buffer = g_malloc(SINK_CAPACITY), .write = write, .context = context};
+    sink_init_sized(sink, SINK_CAPACITY, write, context);
 }
 
 static bool append_to_string(void *string, const char *data, size_t length)
@@ -38,7 +43,7 @@ bool sink_flush(Sink *sink, GError **error)
 void sink_overflow(Sink *sink, Text text)
 {
     sink_flush(sink, NULL);
-    if (text.length >= SINK_CAPACITY) {
+    if (text.length >= sink->capacity) {
         pass_on(sink, text.data, text.length);
     } else {
         memcpy(sink->buffer, text.data, text.length);

@@ -11,13 +11,14 @@ enum { SINK_CAPACITY = 1 << 16 };
 
 typedef struct {
     char *buffer;
-    size_t used;
+    size_t used, capacity;
     SinkWrite write;
     void *context;
     bool failed;
 } Sink;
 
 void sink_init(Sink *sink, SinkWrite write, void *context);
+void sink_init_sized(Sink *sink, size_t capacity, SinkWrite write, void *context);
 void sink_init_string(Sink *sink, GString *string);
 
 /* Drops what was not flushed. */
@@ -34,7 +35,7 @@ void sink_overflow(Sink *sink, Text text);
 
 static inline void sink_text(Sink *sink, Text text)
 {
-    if (G_UNLIKELY(text.length > SINK_CAPACITY - sink->used)) {
+    if (G_UNLIKELY(text.length > sink->capacity - sink->used)) {
         sink_overflow(sink, text);
     } else if (text.length) {
         memcpy(sink->buffer + sink->used, text.data, text.length);
@@ -44,7 +45,7 @@ static inline void sink_text(Sink *sink, Text text)
 
 static inline void sink_byte(Sink *sink, char byte)
 {
-    if (G_UNLIKELY(sink->used == SINK_CAPACITY))
+    if (G_UNLIKELY(sink->used == sink->capacity))
         sink_flush(sink, NULL);
     sink->buffer[sink->used++] = byte;
 }

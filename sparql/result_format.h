@@ -36,7 +36,7 @@ void results_prepare_openings(ResultWriter *writer, const char *before, const ch
 static inline void sink_enclosed(Sink *sink, Text before, Text text, Text after)
 {
     size_t length = before.length + text.length + after.length;
-    if (G_UNLIKELY(length > SINK_CAPACITY - sink->used || text.length == 0)) {
+    if (G_UNLIKELY(length > sink->capacity - sink->used || text.length == 0)) {
         sink_text(sink, before);
         sink_text(sink, text);
         sink_text(sink, after);

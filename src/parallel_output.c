@@ -6,8 +6,8 @@
 
 enum {
     MIN_BATCHES = 128,    /* for fewer, starting other threads costs what they save */
-    BATCHES_PER_PART = 8, /* neighbouring rows share chunks of the dictionary */
-    LAPS_PER_START = 64,  /* of all parts, before the threads are started anew */
+    BATCHES_PER_PART = 4, /* neighbouring rows share chunks of the dictionary */
+    LAPS_PER_START = 128, /* of all parts, before the threads are started anew */
     MAX_THREADS = 8,
     MAX_PART_TEXT = 4 << 20, /* a part with more is formatted straight into the output instead */
     BYTES_PER_THREAD = 4 * MAX_PART_TEXT + TWIN_CACHE_BYTES,
@@ -24,8 +24,7 @@ typedef struct {
     uint32_t n_batches, n_rows[BATCHES_PER_PART];
     GArray *computed; /* of ComputedCell, ascending */
     Arena *computed_texts;
-    GString *text;
-    bool is_too_long;
+    Sink text; /* holds all of it, or has failed */
 } Part;
 
 typedef struct {
@@ -33,8 +32,6 @@ typedef struct {
     TermReader *reader;
     Term *terms;
     const Term **columns;
-    Part *part; /* that `sink` writes to */
-    Sink sink;
 } Formatter;
 
 typedef struct {
@@ -123,23 +120,18 @@ static bool format_part(const Output *output, Formatter *formatter, const Part *
     return true;
 }
 
-static bool add_to_part(void *context, const char *data, size_t length)
+static bool refuse_overflow(G_GNUC_UNUSED void *context, G_GNUC_UNUSED const char *data, G_GNUC_UNUSED size_t length)
 {
-    Part *part = ((Formatter *)context)->part;
-    part->is_too_long |= part->text->len + length > MAX_PART_TEXT;
-    if (!part->is_too_long)
-        g_string_append_len(part->text, data, (gssize)length);
-    return true;
+    return false;
 }
 
 static bool produce(void *context, size_t task, unsigned worker, GError **error)
 {
     Output *output = context;
-    Formatter *formatter = &output->formatters[worker];
-    Part *part = formatter->part = &output->parts[parallel_slot_of(output->n_formatters, task)];
-    g_string_truncate(part->text, 0);
-    part->is_too_long = false;
-    return format_part(output, formatter, part, &formatter->sink, error) && sink_flush(&formatter->sink, error);
+    Part *part = &output->parts[parallel_slot_of(output->n_formatters, task)];
+    part->text.used = 0;
+    part->text.failed = false;
+    return format_part(output, &output->formatters[worker], part, &part->text, error);
 }
 
 static bool consume(void *context, size_t task, unsigned worker, GError **error)
@@ -148,8 +140,8 @@ static bool consume(void *context, size_t task, unsigned worker, GError **error)
     Part *part = &output->parts[parallel_slot_of(output->n_formatters, task)];
     Formatter *own = &output->formatters[worker];
     term_reader_release(own->reader); /* while idle, it would keep old chunks alive */
-    if (!part->is_too_long)
-        sink_text(output->sink, (Text){part->text->str, part->text->len});
+    if (!part->text.failed)
+        sink_text(output->sink, (Text){part->text.buffer, part->text.used});
     else if (!format_part(output, own, part, output->sink, error))
         return false;
     return output->sink->failed ? sink_flush(output->sink, error) : refill(output, part, error);
@@ -164,8 +156,8 @@ static bool run_parts(Output *output, GError **error)
     for (Part *part = output->parts; part < output->parts + n_parts; part++) {
         *part = (Part){.ids = g_array_new(false, false, sizeof(TermId)),
                        .computed = g_array_new(false, false, sizeof(ComputedCell)),
-                       .computed_texts = arena_new(),
-                       .text = g_string_new(NULL)};
+                       .computed_texts = arena_new()};
+        sink_init_sized(&part->text, MAX_PART_TEXT, refuse_overflow, NULL);
         done = done && refill(output, part, error);
     }
     while (done && output->parts[0].n_batches)
@@ -174,7 +166,7 @@ static bool run_parts(Output *output, GError **error)
         g_array_unref(part->ids);
         g_array_unref(part->computed);
         arena_free(part->computed_texts);
-        g_string_free(part->text, true);
+        sink_clear(&part->text);
     }
     g_free(output->parts);
     return done;
@@ -186,7 +178,6 @@ static void formatter_init(Formatter *formatter, Store *store, ChunkCache *cache
                              .reader = term_reader_new_sharing(store, cache),
                              .terms = g_new(Term, (size_t)run->plan.n_columns * run->exec.batch_rows),
                              .columns = g_new(const Term *, run->plan.n_columns)};
-    sink_init(&formatter->sink, add_to_part, formatter);
 }
 
 static void formatter_clear(Formatter *formatter)
@@ -194,7 +185,6 @@ static void formatter_clear(Formatter *formatter)
     term_reader_free(formatter->reader);
     g_free(formatter->terms);
     g_free(formatter->columns);
-    sink_clear(&formatter->sink);
 }
 
 bool parallel_output_write(SaintQuery *query, RowFormatter format, const void *context, Sink *sink, GError **error)
