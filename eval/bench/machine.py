@@ -2,10 +2,11 @@
 import os
 import statistics
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from eval.processes import Command, run, run_with_memory
 from eval.tables import megabytes, show
-from eval.timing import Effort, Measure, Sample
+from eval.timing import Effort, Measure, Sample, stopwatch
 from eval.verdicts import at_least, at_most
 from eval.workloads import UB
 
@@ -40,19 +41,33 @@ def in_turns(context: Context, n_rounds: int, measures: Mapping[str, Measure]) -
     return Effort(1 if context.is_quick else n_rounds, 0, context.effort.time_limit).take_turns(measures)
 
 
+def timer_of_two(command: Command) -> Measure:
+    def run_both() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return stopwatch(lambda: list(pool.map(run, [command, command])))
+
+    return run_both
+
+
+def median_ratio(slow: Sample, fast: Sample) -> float:
+    return statistics.median(a / b for a, b in zip(slow.values, fast.values))
+
+
 def compare_threads(context: Context, report: Report, data: str) -> None:
     rows = []
     for name, text in HEAVY_QUERIES.items():
-        samples = in_turns(context, THREAD_ROUNDS, {"1 thread": timer(query_command(context, text, "--threads", "1")),
-                                                    "2 threads": timer(query_command(context, text, "--threads", "2"))})
+        alone, paired = (query_command(context, text, "--threads", n) for n in ("1", "2"))
+        samples = in_turns(context, THREAD_ROUNDS,
+                           {"1 thread": timer(alone), "2 threads": timer(paired), "2 processes": timer_of_two(alone)})
         for mode, sample in samples.items():
             report.record(data, name, context.saint.name, mode, sample)
-        one, two = samples.values()
-        gain = statistics.median(slow / fast for slow, fast in zip(one.values, two.values))
-        rows.append((name, one, two, f"{show(gain)}×"))
+        one, two, side_by_side = samples.values()
+        gain = median_ratio(one, two)
+        rows.append((name, one, two, f"{show(gain)}×", f"{show(2 * median_ratio(one, side_by_side))}×"))
         report.target(at_least(f"{data}, two threads to one, {name}", [(gain, "")], 1.6, "×"))
-    report.table(f"{data}: ms, whole process", ("Query", "1 thread", "2 threads", "Gain"), rows)
-    report.text("One thread and two take turns. The gain is the median of the ratios within each pair of runs.")
+    report.table(f"{data}: ms, whole process", ("Query", "1 thread", "2 threads", "Gain", "Two processes"), rows)
+    report.text("The runs take turns, and a gain is the median of the ratios within each turn. The last column is what "
+                "this machine's second core gives to two one-thread processes, which share nothing.")
 
 
 def compare_floors(context: Context, report: Report, workload: str) -> list[tuple[object, ...]]:
