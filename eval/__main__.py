@@ -16,7 +16,7 @@ from eval.targets import all_targets
 from eval.timing import Effort
 from eval.verdicts import Target
 
-FULL_EFFORT = Effort(least_runs=3, least_seconds=0.03, time_limit=20)
+FULL_EFFORT = Effort(least_runs=9, least_seconds=0.015, time_limit=20)
 QUICK_EFFORT = Effort(least_runs=1, least_seconds=0, time_limit=60)
 FULL_LOOKUP_SCALES, QUICK_LOOKUP_SCALES = [15, 150], [1]
 

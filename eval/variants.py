@@ -2,7 +2,7 @@
 import dataclasses
 import statistics
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,6 +47,14 @@ def first_run(programs: Programs, variant: Variant, effort: Effort) -> tuple[Sta
         return stats, answer_of_tsv(answer.read())
 
 
+def steady_times(rounds: Mapping[int, list[float]]) -> dict[int, float]:
+    """A shared machine can run at half speed for a while, which is more than most variants differ by. So each is held
+    against the first within a turn, and the median of those ratios scales the first one's median."""
+    first = next(iter(rounds.values()), [])
+    return {place: statistics.median(first) * statistics.median(own / other for own, other in zip(times, first))
+            for place, times in rounds.items()}
+
+
 def compare(programs: Programs, variants: Sequence[Variant], effort: Effort) -> list[Stats | None]:
     """Gives None for a variant that ran out of time. The variants take turns, so a slow spell hits them all."""
     finished = {place: run for place, variant in enumerate(variants) if (run := first_run(programs, variant, effort))}
@@ -62,6 +70,7 @@ def compare(programs: Programs, variants: Sequence[Variant], effort: Effort) -> 
                 repeats = repeats_in_round(effort, min([first.ms, *times[place]]))
                 stats = programs.query(variant.database, variant.query, *variant.options, "--repeat", repeats)
                 times[place].append(stats.ms)
-    timed = {place: dataclasses.replace(first, ms=statistics.median(times[place] or [first.ms]))
+    steady = steady_times({place: rounds for place, rounds in times.items() if variants[place].is_judged})
+    timed = {place: dataclasses.replace(first, ms=steady.get(place, (times[place] or [first.ms])[0]))
              for place, (first, _) in finished.items()}
     return [timed.get(place) for place in range(len(variants))]

@@ -36,6 +36,9 @@ class Evaluation(ProgramTest):
         self.assertEqual(done.returncode, 0, done.stderr)
         return done.stdout
 
+    def test_a_slow_spell_does_not_change_a_ratio(self):
+        self.assertEqual(variants.steady_times({0: [1, 1, 2], 3: [3, 6, 6]}), {0: 1, 3: 3})
+
     def test_different_answers_stop_a_comparison(self):
         self.build(self.write("data.nt", "<x:a> <x:b> <x:c> .\n"))
         ways = [variants.Variant(self.db, self.write(f"{part}.rq", f"SELECT (?{part} AS ?x) {{ ?s ?p ?o }}"))
