@@ -50,7 +50,7 @@ def first_run(programs: Programs, variant: Variant, effort: Effort) -> tuple[Sta
 def steady_times(rounds: Mapping[int, list[float]]) -> dict[int, float]:
     """A shared machine can run at half speed for a while, which is more than most variants differ by. So each is held
     against the first within a turn, and the median of those ratios scales the first one's median."""
-    first = next(iter(rounds.values()), [])
+    first: list[float] = next(iter(rounds.values()), [])
     return {place: statistics.median(first) * statistics.median(own / other for own, other in zip(times, first))
             for place, times in rounds.items()}
 
