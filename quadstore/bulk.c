@@ -14,7 +14,7 @@ Bulk *bulk_new(Store *store, const Workspace *workspace)
                    .collectors = g_new(Collector *, workspace->n_threads),
                    .graph_names = arena_new(),
                    .empty_graphs = g_array_new(false, false, sizeof(Term))};
-    pthread_mutex_init(&bulk->write_lock, NULL);
+    turns_init(&bulk->turns);
     /* Spools may fill half of the budget, and the reader needs some of the rest. */
     size_t share = MIN(budget_left(workspace->budget) / 4 / workspace->n_threads, LARGEST_SEGMENT_BYTES);
     for (unsigned worker = 0; worker < workspace->n_threads; worker++)
@@ -39,8 +39,7 @@ void bulk_free(Bulk *bulk)
     big_array_clear(&bulk->numbers);
     big_array_clear(&bulk->shape_ends);
     big_array_clear(&bulk->shape_sizes);
-    pthread_mutex_destroy(&bulk->write_lock);
-    g_clear_error(&bulk->write_error);
+    turns_clear(&bulk->turns);
     g_free(bulk);
 }
 
@@ -126,13 +125,10 @@ IdRange bulk_shape_range(const Bulk *bulk, uint32_t shape)
 
 bool bulk_write_piece(Bulk *bulk, const Piece *piece, GError **error)
 {
-    pthread_mutex_lock(&bulk->write_lock);
-    bool written = !bulk->write_error && budget_check(bulk->workspace->budget, &bulk->write_error) &&
-                   build_write(bulk->store, piece, &bulk->write_error);
-    if (!written)
-        g_propagate_error(error, g_error_copy(bulk->write_error));
-    pthread_mutex_unlock(&bulk->write_lock);
-    return written;
+    Turns *turns = &bulk->turns;
+    if (turn_begin(turns) && budget_check(bulk->workspace->budget, &turns->failure))
+        build_write(bulk->store, piece, &turns->failure);
+    return turn_end(turns, error);
 }
 
 enum { PART_ORDERS, PART_TERMS, PART_LOOKUPS, N_PARTS };

@@ -5,11 +5,10 @@
  * holds for both, and an inline term's final number is its rank. Final numbers sort as ids do. */
 #pragma once
 
+#include "base/turns.h"
 #include "quadstore/build.h"
 #include "quadstore/bulk.h"
 #include "quadstore/bulk_collector.h"
-
-#include <pthread.h>
 
 enum { TRIM_EVERY = 1 << 16 }; /* items between calls of big_array_trim() */
 
@@ -38,9 +37,7 @@ struct Bulk {
     BigArray shape_ends; /* of uint32_t: the number after each shape's last */
     BigArray shape_sizes;
 
-    /* During bulk_write(). */
-    pthread_mutex_t write_lock;
-    GError *write_error;
+    Turns turns; /* at the store, while several threads read or write it */
 };
 
 static inline uint32_t bulk_first_inline(const Bulk *bulk)

@@ -1,6 +1,7 @@
 /* From terms to ids and back. Terms stay until a rebuild, even when no quad uses them. */
 #pragma once
 
+#include "base/turns.h"
 #include "quadstore/store.h"
 
 /* Sets `*id` to the term's inline or stored id, or to ID_NONE if it has none. TERM_NONE gives ID_NONE. */
@@ -46,6 +47,9 @@ typedef struct ChunkCache ChunkCache;
 ChunkCache *chunk_cache_new(const Store *store, size_t max_bytes);
 void chunk_cache_free(ChunkCache *cache);
 TermReader *term_reader_new_sharing(Store *store, ChunkCache *cache);
+
+/* For threads that share even the connection: the reader takes a turn whenever it reads from its store. */
+void term_reader_take_turns(TermReader *reader, Turns *turns);
 
 enum { TERM_CACHE_BYTES = 256 << 20 }; /* a good limit when memory is not short */
 

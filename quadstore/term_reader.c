@@ -16,6 +16,7 @@ typedef struct {
 
 struct TermReader {
     Store *store;
+    Turns *turns; /* at the store; NULL if no other thread uses it */
     ChunkCache *cache;
     bool owns_cache;
     ChunkLease lease;
@@ -46,6 +47,11 @@ TermReader *term_reader_new(Store *store, size_t cache_bytes)
     TermReader *reader = term_reader_new_sharing(store, chunk_cache_new_private(cache_bytes));
     reader->owns_cache = true;
     return reader;
+}
+
+void term_reader_take_turns(TermReader *reader, Turns *turns)
+{
+    reader->turns = turns;
 }
 
 void term_reader_free(TermReader *reader)
@@ -97,11 +103,20 @@ static void remember(TermReader *reader, uint64_t number, Chunk *chunk)
     *find_slot(reader, number) = (CacheSlot){number, chunk};
 }
 
-static bool read_row(TermReader *reader, uint64_t serial, uint64_t rowid, GError **error)
+static bool fetch_row(TermReader *reader, uint64_t serial, uint64_t rowid, GError **error)
 {
     DICTIONARY_SCOPE(reader->store);
     return (!new_terms_hold(reader->store, serial) || new_terms_flush(reader->store, error)) &&
            sql_read_row(reader->store, ROWS_OF_CHUNKS, rowid, reader->row, error);
+}
+
+static bool read_row(TermReader *reader, uint64_t serial, uint64_t rowid, GError **error)
+{
+    if (!reader->turns)
+        return fetch_row(reader, serial, rowid, error);
+    if (turn_begin(reader->turns))
+        fetch_row(reader, serial, rowid, &reader->turns->failure);
+    return turn_end(reader->turns, error);
 }
 
 static bool fail_damaged(const TermReader *reader, uint64_t serial, GError **error)

@@ -1,9 +1,10 @@
 """Slips of the user and of the machine that must cost no data."""
 import resource
 import sqlite3
+import subprocess
 from contextlib import closing
 
-from programs import ProgramTest
+from programs import PATIENCE_SECONDS, ProgramTest, command
 
 
 def triples(count):
@@ -37,6 +38,23 @@ class SafekeepingTest(ProgramTest):
         self.update(request, "--memory", "16M", status=1,
                     preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (600000, 600000)))
         self.assertEqual(self.info()["triples"], 300)
+
+    def test_a_rebuild_on_several_threads_names_the_damage_and_changes_nothing(self):
+        self.build(self.write("large.nt", triples(60000)))
+        sound = self.db.read_bytes()
+        refusals = 0
+        for place in range(len(sound) // 40, len(sound), len(sound) // 20):
+            damaged = sound[:place] + bytes([sound[place] ^ 0xFF]) + sound[place + 1:]
+            self.db.write_bytes(damaged)
+            done = subprocess.run(command("saint-admin", "reindex", self.db, "--threads", "4"), capture_output=True,
+                                  text=True, timeout=PATIENCE_SECONDS)
+            if done.returncode == 0:
+                self.assertEqual(self.info()["triples"], 60000)
+                continue
+            refusals += 1
+            self.assertIn("is damaged", done.stderr)
+            self.assertEqual(self.db.read_bytes(), damaged)
+        self.assertGreater(refusals, 10)
 
     def test_rejects_replace_neither_a_file_of_an_input_folder_nor_the_log(self):
         (self.folder / "inputs").mkdir()

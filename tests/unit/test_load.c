@@ -398,6 +398,34 @@ static void a_load_that_is_cancelled_in_any_phase_changes_nothing(void **state)
     assert_ok(db, saint_check(db));
 }
 
+/* Only the writer's own connection sees the added quad, and its long literal has a row of its own. */
+static void a_rebuild_on_any_threads_keeps_uncommitted_data_and_can_be_cancelled(void **state)
+{
+    SaintDb *db = ((Site *)*state)->db;
+    g_autoptr(GRand) random = seeded_random();
+    g_autofree char *stored = random_document(random, (Recipe){40000, 20000, false, true});
+    g_autofree char *long_value = g_strnfill(100000, 'x');
+    g_autofree char *added = g_strdup_printf("<" EX "new> <" EX "1> \"%s\" .\n", long_value);
+    g_autofree char *all = g_strconcat(stored, added, NULL);
+    g_autofree char *hash = NULL;
+    load(db, stored);
+    for (int n_threads = 1; n_threads <= 5; n_threads += 2) {
+        saint_set(db, SAINT_THREADS, n_threads);
+        saint_on_progress(db, cancel_in_time, &(Canceller){db, g_thread_self(), 1});
+        assert_int_equal(saint_compact(db), SAINT_CANCELLED);
+        saint_on_progress(db, NULL, NULL);
+
+        assert_ok(db, saint_begin(db, 1));
+        load(db, added);
+        reindex(db);
+        assert_holds(db, all);
+        hash = hash ? hash : content_hash(db);
+        assert_content(db, hash);
+        assert_ok(db, saint_rollback(db));
+    }
+    assert_holds(db, stored);
+}
+
 static void bad_options_are_misuse_and_rejects_never_replace_the_database(void **state)
 {
     Site *site = *state;
@@ -428,6 +456,7 @@ int main(void)
         LOAD_TEST(a_rebuild_keeps_empty_graphs_and_drops_unused_terms),
         LOAD_TEST(loads_in_a_transaction_stand_or_fall_with_it),
         LOAD_TEST(a_load_that_is_cancelled_in_any_phase_changes_nothing),
+        LOAD_TEST(a_rebuild_on_any_threads_keeps_uncommitted_data_and_can_be_cancelled),
         LOAD_TEST(bad_options_are_misuse_and_rejects_never_replace_the_database),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
