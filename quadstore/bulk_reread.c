@@ -21,11 +21,11 @@ typedef struct {
     Bulk *bulk;
     ChunkCache *cache;
     uint64_t n_quads;
-    uint32_t step;
+    uint32_t step;       /* each lane's share of OPEN_QUADS */
+    atomic_bool is_over; /* the quads have run out, or a lane has failed */
     /* Only within a turn. */
     Cursor *cursor;
     uint64_t n_taken;
-    atomic_bool is_over; /* also set by a lane that fails */
 } Rereading;
 
 typedef struct {
@@ -70,7 +70,7 @@ static bool add_stretch(const Lane *lane, GError **error)
         if (!bulk_add(shared->bulk, lane->worker, statements, n, BULK_STORED_DOCUMENT, error))
             return false;
         term_reader_release(lane->terms);
-        if (first % RUN_MAX_QUADS < shared->step && !budget_check(shared->bulk->workspace->budget, error))
+        if (!budget_check(shared->bulk->workspace->budget, error))
             return false;
     }
     return true;
